@@ -1,0 +1,58 @@
+import type { MachineName } from "../machine/machine.js";
+import type { Vec3 } from "../math/vec3.js";
+import type { StrategyName } from "../strategies/table.js";
+import type { ToolSpec } from "../tool/spec.js";
+import type { Problem, Status } from "../verify/problem.js";
+
+export const REPORT_VERSION = 1;
+
+/** Both in mm and at least 0, counted from the faces grown by the allowance. */
+export interface ErrorRange {
+  gouge: number;
+  left: number;
+}
+
+export interface ReportProblem extends Problem {
+  /** Index into `operations`. */
+  operation: number;
+}
+
+export interface OperationReport {
+  name: string;
+  status: Status;
+  strategy: StrategyName;
+  /** Why this strategy and tool. */
+  reason: string;
+  faces: number[];
+  /** With every default filled in. */
+  tool: Required<ToolSpec>;
+  toolNumber: number;
+  /** rpm. */
+  spindle: number;
+  /** mm/min. */
+  feed: number;
+  allowance: number;
+  /** `gouge` is over the whole part, `left` over the area that the tool reached. */
+  error: ErrorRange;
+  allowed: ErrorRange;
+  /** Share of the selected area, from 0 to 1. */
+  unreached: number;
+  /** mm. */
+  feedLength: number;
+  moves: number;
+  /** At programmed speed, without acceleration. */
+  seconds: number;
+  layers: { toolpath: ErrorRange };
+}
+
+export interface Report {
+  version: typeof REPORT_VERSION;
+  status: Status;
+  part: string;
+  machine: MachineName;
+  /** The work zero and the machine's X and Z directions, in the part's coordinates. */
+  setup: { origin: Vec3; x: Vec3; z: Vec3 };
+  seconds: number;
+  problems: ReportProblem[];
+  operations: OperationReport[];
+}

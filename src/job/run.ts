@@ -1,0 +1,144 @@
+import { surfacePointAt } from "../geometry/face.js";
+import type { Mesh } from "../geometry/mesh/mesh.js";
+import { type Part, sampleFace } from "../geometry/part.js";
+import { MACHINES, type MachineName } from "../machine/machine.js";
+import { firstLeaning, type Motion, planMotion } from "../machine/motion.js";
+import { setupFor } from "../machine/setup.js";
+import { minBy } from "../math/solvers.js";
+import { addScaled, dot, toDegrees, unit, type Vec3 } from "../math/vec3.js";
+import { writeApt } from "../nc/apt.js";
+import { POSTS } from "../nc/posts.js";
+import type { Program } from "../nc/program.js";
+import { feedLength } from "../path/toolpath.js";
+import type { Request } from "../strategies/strategy.js";
+import { STRATEGIES } from "../strategies/table.js";
+import { isExportable, type Problem, STATUSES, worstStatus } from "../verify/problem.js";
+import { type Verification, verify } from "../verify/verify.js";
+import { type OperationReport, REPORT_VERSION, type Report } from "./report.js";
+import { resolveJob } from "./resolve.js";
+import type { Job } from "./schema.js";
+
+export interface JobProgress {
+  /** From 0 to 1, over the whole job. */
+  share: number;
+  stage: string;
+}
+
+export interface JobResult {
+  job: Job;
+  report: Report;
+  operations: { motion: Motion; mesh: Mesh; map: Float32Array }[];
+}
+
+/** The share of a job's time that planning takes; verifying takes the rest. */
+const PLANNING_SHARE = 0.6;
+
+const rounded = (value: number, decimals: number): number => Number(value.toFixed(decimals)) + 0;
+const roundedPoint = ([x, y, z]: Vec3, decimals: number): Vec3 => [rounded(x, decimals), rounded(y, decimals), rounded(z, decimals)];
+
+/** Plans every operation, fits it to the machine, and verifies what the machine would then run. */
+export function runJob(part: Part, job: Job, onProgress: (progress: JobProgress) => void = () => {}): JobResult {
+  const resolved = resolveJob(part, job);
+  const setup = setupFor(unit(job.up), job.origin);
+  const stage = (verb: string, index: number, from: number, span: number) => {
+    const label = resolved.length > 1 ? `${verb} operation ${index + 1} of ${resolved.length}` : verb;
+    const report = (share: number): void => onProgress({ share: from + (span * (index + share)) / resolved.length, stage: label });
+    report(0);
+    return report;
+  };
+  const plans = resolved.map(({ strategy, request }, index) =>
+    STRATEGIES[strategy].plan(request, stage("Planning", index, 0, PLANNING_SHARE)),
+  );
+  const leans = plans.some(({ path, target }) => firstLeaning(path, setup.axes[2], target.tolerance) >= 0);
+  const machine: MachineName = job.machine !== "auto" ? job.machine : leans ? "generic-ac" : "generic-3axis";
+  const tools = [...new Set(resolved.map(({ request }) => JSON.stringify(request.tool)))];
+
+  const outcomes = plans.map(({ target, path, problems: planned }, index) => {
+    const { name, strategy, reason, request } = resolved[index];
+    const progress = stage("Verifying", index, PLANNING_SHARE, 1 - PLANNING_SHARE);
+    const motion = planMotion(path, MACHINES[machine], setup, target.tolerance);
+    const verified = path.kinds.length > 0 ? verify(target, motion.path, progress) : nothingCut(request, target.mesh, planned);
+    const problems = [...motion.problems, ...planned, ...verified.problems];
+    const error = { gouge: rounded(verified.gouge, 5), left: rounded(verified.left, 5) };
+    const { taper, ...dimensions } = request.tool;
+    const summary: OperationReport = {
+      name,
+      status: worstStatus(problems),
+      strategy,
+      reason,
+      faces: request.faces.map((face) => face.id),
+      tool: { ...dimensions, taperAngle: rounded(toDegrees(taper), 6) },
+      toolNumber: tools.indexOf(JSON.stringify(request.tool)) + 1,
+      spindle: rounded(60 * request.speeds.spindle, 0),
+      feed: rounded(60 * request.speeds.feed, 1),
+      allowance: target.allowance,
+      error,
+      allowed: { gouge: rounded(target.maxGouge, 6), left: rounded(target.maxLeft, 6) },
+      unreached: rounded(verified.unreached, 5),
+      feedLength: rounded(feedLength(motion.path), 3),
+      moves: Math.max(0, motion.path.kinds.length - 1),
+      seconds: rounded(motion.seconds.reduce((sum, seconds) => sum + seconds, 0), 2),
+      layers: { toolpath: error },
+    };
+    return { summary, problems, result: { motion, mesh: target.mesh, map: verified.map } };
+  });
+
+  const problems = outcomes
+    .flatMap((outcome, operation) =>
+      outcome.problems.map((problem) => ({ ...problem, point: problem.point && roundedPoint(problem.point, 4), operation })),
+    )
+    .sort((a, b) => STATUSES.indexOf(a.status) - STATUSES.indexOf(b.status));
+  const report: Report = {
+    version: REPORT_VERSION,
+    status: worstStatus(problems),
+    part: job.part.replace(/^.*[\\/]/, ""),
+    machine,
+    setup: { origin: setup.origin, x: roundedPoint(setup.axes[0], 9), z: roundedPoint(setup.axes[2], 9) },
+    seconds: rounded(outcomes.reduce((sum, { summary }) => sum + summary.seconds, 0), 2),
+    problems,
+    operations: outcomes.map(({ summary }) => summary),
+  };
+  return { job, report, operations: outcomes.map(({ result }) => result) };
+}
+
+function nothingCut({ part, faces, up }: Request, mesh: Mesh, known: readonly Problem[]): Verification {
+  const samples = faces.flatMap((face) => sampleFace(part, face, 20).map((uv) => surfacePointAt(face, ...uv)));
+  const facing = unit(samples.reduce((sum: Vec3, { normal }) => addScaled(sum, normal, 1), [0, 0, 0]));
+  const main = minBy([0, 1, 2], (k) => -Math.abs(facing[k])) as number;
+  const flip = faces.some((face) => face.onSolid) ? "" : ", or flip to the sheet's other side";
+  const lookAway = samples.every(({ normal }) => dot(normal, up) < 0.01) && dot(facing, up) < -0.01;
+  const problem: Problem = {
+    code: "empty",
+    status: "empty",
+    message: `Nothing is cut: ${lookAway && known.length === 0 ? "the selected faces look away from the spindle" : "the tool reaches none of the selected faces"}.`,
+    remedy:
+      known[0]?.remedy ??
+      (lookAway ? `Set the part up with ${facing[main] < 0 ? "-" : ""}${"xyz"[main]} up${flip}.` : "Use a smaller tool, or set another side up."),
+    face: faces[0].id,
+    point: samples[0]?.point,
+  };
+  return { gouge: 0, left: 0, unreached: 1, map: new Float32Array(mesh.places.length).fill(Number.NaN), problems: [problem] };
+}
+
+export interface Programs {
+  apt?: string;
+  /** Missing when the machine cannot run the path at all. */
+  gcode?: string;
+}
+
+/** Writes the programs of a result. One that is unsafe, empty or out of tolerance gives none, unless forced. */
+export function writePrograms({ job, report, operations }: JobResult, { force = false } = {}): Programs {
+  const cutting = operations.flatMap(({ motion }, index) => {
+    const { name, toolNumber } = report.operations[index];
+    return motion.path.kinds.length > 0 ? { name, toolNumber, motion, tolerance: job.operations[index].tolerance } : [];
+  });
+  if (cutting.length === 0 || !(force || isExportable(report.status))) return {};
+  const program: Program = {
+    name: report.part,
+    machine: MACHINES[report.machine],
+    setup: setupFor(unit(job.up), job.origin),
+    warnings: report.problems.filter(({ status }) => !isExportable(status)).map(({ message }) => `EXPORTED BY OVERRIDE. ${message}`),
+    operations: cutting,
+  };
+  return { apt: writeApt(program), gcode: cutting.every(({ motion }) => motion.joints) ? POSTS[job.post].write(program) : undefined };
+}

@@ -1,0 +1,119 @@
+import { z } from "zod";
+import { MATERIALS } from "../cutting/materials.js";
+import { MACHINES } from "../machine/machine.js";
+import { InputError } from "../math/errors.js";
+import { quote } from "../math/text.js";
+import { POSTS } from "../nc/posts.js";
+import { resolveTool, splitToolSpec } from "../tool/spec.js";
+import { TOOL_SHAPES } from "../tool/tool.js";
+import { choice, direction, faceList, point, quantity, reading } from "./fields.js";
+
+export { MACHINES, MATERIALS, POSTS, TOOL_SHAPES };
+
+export const JOB_VERSION = 1;
+export const MAX_OPERATIONS = 50;
+
+const namesOf = <Table extends object>(table: Table): (keyof Table & string)[] => Object.keys(table) as (keyof Table & string)[];
+
+const toolObject = z.strictObject({
+  shape: choice(TOOL_SHAPES),
+  diameter: quantity("mm", 0.05, 250).describe("At the tip"),
+  cornerRadius: quantity("mm", 0, 125).optional(),
+  taperAngle: quantity("degrees", 0, 45).optional().describe("Half angle"),
+  fluteLength: quantity("mm", 0.05, 1000).optional(),
+  teeth: quantity("", 1, 20, true).optional(),
+  shankDiameter: quantity("mm", 0.05, 500).optional(),
+  stickOut: quantity("mm", 0.05, 1500).optional().describe("From the tip to the holder"),
+  holderDiameter: quantity("mm", 1, 1000).optional(),
+  holderLength: quantity("mm", 1, 1000).optional(),
+});
+
+const tool = z
+  .preprocess(
+    reading((input: string | z.input<typeof toolObject>) => (typeof input === "string" ? splitToolSpec(input) : input)),
+    toolObject,
+  )
+  .transform(
+    reading((spec) => {
+      resolveTool(spec);
+      return spec;
+    }),
+  );
+
+export const operationSchema = z.strictObject({
+  name: z.string().max(200).optional().describe("A label for the operation"),
+  faces: faceList.describe("Face ids, as 3,7 or 3-7 or all"),
+  flip: z.boolean().default(false).describe("Work on the other side of sheet faces"),
+  strategy: choice(["auto", "flank", "scallop"]).default("auto").describe("auto, flank or scallop"),
+  method: choice(["centred"]).default("centred").describe("Flank positioning"),
+  tool: tool.optional().describe("Such as flat:d20,l60, ball:d8, bull:d8,r2 or taper:d6,r3,a4,l50; proposed if left out"),
+  scallop: quantity("mm", 0.0005, 2).default(0.01).describe("Cusp height between passes, mm"),
+  tolerance: quantity("mm", 0.0005, 0.5).default(0.002).describe("Chord tolerance, mm"),
+  formTolerance: quantity("mm", 0.001, 10).default(0.05).describe("Error allowed each way on a flank-milled face, mm"),
+  allowance: quantity("mm", 0, 10).default(0).describe("Stock to leave, mm"),
+  feed: quantity("mm/min", 1, 60_000).optional().describe("mm/min; from the material if left out"),
+  spindle: quantity("rpm", 10, 100_000).optional().describe("rpm; from the material if left out"),
+});
+
+export const jobSchema = z.strictObject({
+  $schema: z.string().optional(),
+  version: z.literal(JOB_VERSION, {
+    error: ({ input }) =>
+      typeof input === "number" && input > JOB_VERSION
+        ? `This job is of format ${input}, from a newer Copeau. Update Copeau to open it.`
+        : `Write "version": ${JOB_VERSION}.`,
+  }),
+  part: z.string().min(1).max(1000).describe("The STEP file, relative to the job file"),
+  up: direction.default([0, 0, 1]).describe("The part direction that points at the spindle: z, x, -y or i,j,k"),
+  origin: point.default([0, 0, 0]).describe("The model point at the work zero, x,y,z in mm"),
+  machine: choice(["auto", ...namesOf(MACHINES)]).default("auto").describe(`auto, ${namesOf(MACHINES).join(" or ")}`),
+  post: choice(namesOf(POSTS)).default("linuxcnc").describe("The control to write G-code for"),
+  material: choice(namesOf(MATERIALS)).default("aluminium").describe(namesOf(MATERIALS).join(", ")),
+  operations: z
+    .array(operationSchema)
+    .min(1, "A job needs at least one operation.")
+    .max(MAX_OPERATIONS, `A job holds at most ${MAX_OPERATIONS} operations. Split it.`),
+});
+
+export type Job = z.output<typeof jobSchema>;
+export type JobInput = z.input<typeof jobSchema>;
+export type Operation = z.output<typeof operationSchema>;
+
+/** The keys that lead to a field, such as `["operations", 0, "scallop"]`. */
+export type FieldPath = readonly PropertyKey[];
+
+const dotted = (path: FieldPath): string =>
+  path.map((key) => (typeof key === "number" ? `[${key}]` : `.${String(key)}`)).join("").slice(1) || "job";
+
+/** The first thing wrong with a job, or the job with its defaults. */
+export function checkJob(input: unknown): { job: Job } | { path: FieldPath; message: string } {
+  const result = jobSchema.safeParse(input, { reportInput: true });
+  if (result.success) return { job: result.data };
+  const { issues } = result.error;
+  // A misspelt key is the cause of the missing one that comes with it.
+  const issue = issues.find(({ path }) => path[0] === "version") ?? issues.find(({ code }) => code === "unrecognized_keys") ?? issues[0];
+  if (issue.code === "unrecognized_keys") {
+    return { path: issue.path, message: `${quote(issue.keys[0])} is not a known field. Check its spelling.` };
+  }
+  const missing = issue.input === undefined && (issue.code === "invalid_type" || issue.code === "invalid_union");
+  return { path: issue.path, message: missing ? "This is missing. Add it." : issue.message };
+}
+
+/** Checks a job and fills in its defaults. Throws an `InputError` that names the field, by `nameOf` if given. */
+export function parseJob(input: unknown, nameOf: (path: FieldPath) => string = dotted): Job {
+  const result = checkJob(input);
+  if ("job" in result) return result.job;
+  throw new InputError(`${nameOf(result.path)}: ${result.message}`);
+}
+
+/** The JSON Schema of a job file. */
+export function jobJsonSchema(): object {
+  return z.toJSONSchema(jobSchema, {
+    io: "input",
+    override: ({ jsonSchema }) => {
+      if (!jsonSchema.properties?.tool || typeof jsonSchema.properties.tool !== "object") return;
+      const { description, ...object } = jsonSchema.properties.tool;
+      jsonSchema.properties.tool = { description, anyOf: [{ type: "string" }, object] };
+    },
+  });
+}

@@ -1,0 +1,51 @@
+import { type Contact, type NearestOptions, nearestContact } from "../geometry/nearest.js";
+import type { Part } from "../geometry/part.js";
+import { POSE_SIZE, SweptSection } from "../tool/sweep.js";
+import { columnSections, type Tool } from "../tool/tool.js";
+import type { Pose } from "./toolpath.js";
+
+/**
+ * Asks how near the cutter and an endless shank come to the part, which is taken as thicker by the allowance.
+ * The axis must turn little in a move: see `MAX_SWEEP_TURN`.
+ */
+export class Clearance {
+  private readonly solids: SweptSection[];
+  private readonly poses = new Float64Array(2 * POSE_SIZE);
+
+  constructor(
+    readonly part: Part,
+    readonly tool: Tool,
+    readonly allowance: number,
+    /** mm; the default for every question. */
+    private readonly precision: number,
+  ) {
+    this.solids = columnSections(tool).map((section) => new SweptSection(section));
+  }
+
+  /** The nearest or deepest contact along a move, if it is nearer than `below`. */
+  contact(from: Pose, to: Pose, below: number, options?: Partial<NearestOptions>): Contact | undefined {
+    for (let k = 0; k < 3; k++) {
+      this.poses[k] = from.tip[k];
+      this.poses[3 + k] = from.axis[k];
+      this.poses[6 + k] = to.tip[k];
+      this.poses[9 + k] = to.axis[k];
+    }
+    let nearest: Contact | undefined;
+    for (const solid of this.solids) {
+      const found = nearestContact(this.part, solid.along(this.poses, 0), {
+        below: nearest?.distance ?? below + this.allowance,
+        precision: options?.precision ?? this.precision,
+        any: options?.any,
+        faces: options?.faces,
+      });
+      nearest = found ?? nearest;
+    }
+    if (nearest) nearest.distance -= this.allowance;
+    return nearest;
+  }
+
+  /** True if the move keeps at least `gap` from the part. A negative gap is a depth that it may cut. */
+  keeps(from: Pose, to: Pose, gap: number, faces?: Uint8Array): boolean {
+    return !this.contact(from, to, gap, { any: true, faces });
+  }
+}

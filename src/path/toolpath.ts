@@ -1,0 +1,95 @@
+import { angleBetween, distance, lerp, readVec, slerp, type Vec3 } from "../math/vec3.js";
+import { POSE_SIZE } from "../tool/sweep.js";
+import type { Tool } from "../tool/tool.js";
+
+/** The tool's tip, and its unit axis towards the spindle, in the part's coordinates. */
+export interface Pose {
+  tip: Vec3;
+  axis: Vec3;
+}
+
+/** A cutting pose, with the outward normal of the face where the tool touches it. */
+export interface Station extends Pose {
+  normal: Vec3;
+}
+
+/** An unbroken cut. Strategies make passes; linking makes a toolpath of them. */
+export type Pass = Station[];
+
+export const RAPID = 0;
+/** Along the axis, to or from a lead. */
+export const PLUNGE = 1;
+/** Onto a pass, off it, or across to the next. */
+export const LEAD = 2;
+export const CUT = 3;
+export type MoveKind = typeof RAPID | typeof PLUNGE | typeof LEAD | typeof CUT;
+
+/**
+ * The one path type. Move n ends at pose n, and entry n of `kinds` and `feeds` is about it. Pose 0 is clear of the
+ * part and is reached by a rapid. In a move, the tip runs on a line and the axis turns steadily in one plane.
+ */
+export interface Toolpath {
+  tool: Tool;
+  /** Turns per second, clockwise seen from the spindle. */
+  spindleSpeed: number;
+  /** `POSE_SIZE` numbers each. */
+  poses: Float64Array;
+  kinds: Uint8Array;
+  /** mm/s at the tip; 0 for a rapid. */
+  feeds: Float64Array;
+}
+
+export interface Speeds {
+  /** Turns per second. */
+  spindle: number;
+  /** mm/s. */
+  feed: number;
+  plungeFeed: number;
+}
+
+export function poseAt(path: Pick<Toolpath, "poses">, index: number): Pose {
+  return { tip: readVec(path.poses, POSE_SIZE * index), axis: readVec(path.poses, POSE_SIZE * index + 3) };
+}
+
+export function poseBetween(from: Pose, to: Pose, fraction: number): Pose {
+  return { tip: lerp(from.tip, to.tip, fraction), axis: slerp(from.axis, to.axis, fraction) };
+}
+
+/** The poses after `from`, up to `to`, that cut a move into steps of at most `maxTurn` radians. */
+export function stepsOfTurn(from: Pose, to: Pose, maxTurn: number): Pose[] {
+  const steps = Math.ceil(angleBetween(from.axis, to.axis) / maxTurn);
+  if (steps <= 1) return [to];
+  return [...Array.from({ length: steps - 1 }, (_, i) => poseBetween(from, to, (i + 1) / steps)), to];
+}
+
+export class PathBuilder {
+  private readonly poses: number[] = [];
+  private readonly kinds: number[] = [];
+  private readonly feeds: number[] = [];
+
+  constructor(
+    private readonly tool: Tool,
+    private readonly spindleSpeed: number,
+  ) {}
+
+  add({ tip, axis }: Pose, kind: number, feed: number): void {
+    this.poses.push(tip[0], tip[1], tip[2], axis[0], axis[1], axis[2]);
+    this.kinds.push(kind);
+    this.feeds.push(feed);
+  }
+
+  build(): Toolpath {
+    const { tool, spindleSpeed } = this;
+    const [poses, feeds] = [Float64Array.from(this.poses), Float64Array.from(this.feeds)];
+    return { tool, spindleSpeed, poses, kinds: Uint8Array.from(this.kinds), feeds };
+  }
+}
+
+/** How far the tip travels at feed, mm. */
+export function feedLength(path: Toolpath): number {
+  let total = 0;
+  for (let move = 1; move < path.kinds.length; move++) {
+    if (path.kinds[move] !== RAPID) total += distance(poseAt(path, move - 1).tip, poseAt(path, move).tip);
+  }
+  return total;
+}

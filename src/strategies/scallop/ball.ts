@@ -1,0 +1,141 @@
+import type { SurfacePoint } from "../../geometry/face.js";
+import { next } from "../../geometry/mesh/half-edges.js";
+import { spread } from "../../math/solvers.js";
+import { addScaled, distance, dot, length, lerp, nearestOnSegment, reject, sub, unit } from "../../math/vec3.js";
+import { Clearance } from "../../path/clearance.js";
+import { thin } from "../../path/thin.js";
+import type { Pass, Station } from "../../path/toolpath.js";
+import type { Request } from "../strategy.js";
+import type { Crossing, RegionCurve } from "./curves.js";
+import { type Region, type Touch, touchBetween } from "./region.js";
+
+/** How the chord tolerance is spent, as shares of it. Each step leaves room for the next. */
+const BUDGET = {
+  precision: 0.08,
+  /** A point counts as within reach if the ball cuts no deeper than this elsewhere. */
+  reach: 0.35,
+  thinning: 0.55,
+  /** A move that cuts deeper than this is repaired, to no deeper than `repaired`. */
+  move: 0.66,
+  repaired: 0.76,
+} as const;
+
+/** A chord across a hollow adds to the scallop; it may add this share of it. */
+const CHORD_SHARE_OF_SCALLOP = 0.06;
+/** A pass may stray sideways by this share of the step-over, which changes the scallop by twice as much. */
+const SIDEWAYS_SHARE_OF_STEP = 0.005;
+const MAX_REPAIR_DEPTH = 10;
+
+/** Places a ball on the part along a fixed axis, and keeps its moves out of every face. */
+export class Ball {
+  readonly clearance: Clearance;
+  /** With the allowance. */
+  readonly radius: number;
+  private readonly tolerance: number;
+  private readonly chordAbove: number;
+
+  constructor(
+    private readonly request: Request,
+    readonly planeStep: number,
+  ) {
+    const { part, tool, allowance, tolerance, scallop } = request;
+    this.clearance = new Clearance(part, tool, allowance, BUDGET.precision * tolerance);
+    this.radius = tool.cornerRadius + allowance;
+    this.tolerance = tolerance;
+    this.chordAbove = Math.min(BUDGET.thinning * tolerance, CHORD_SHARE_OF_SCALLOP * scallop);
+  }
+
+  on({ point, normal }: SurfacePoint): Station {
+    const { up, tool } = this.request;
+    return { tip: addScaled(addScaled(point, normal, this.radius), up, -tool.cornerRadius), axis: up, normal };
+  }
+
+  canTouch(touch: SurfacePoint): boolean {
+    if (dot(touch.normal, this.request.up) < Math.sin(this.request.tool.taper) - 2e-3) return false;
+    const station = this.on(touch);
+    return this.clearance.keeps(station, station, -BUDGET.reach * this.tolerance);
+  }
+
+  /** The safe passes along a curve: one, unless something is in the way. */
+  follow(region: Region, curve: RegionCurve): Pass[] {
+    const { part } = this.request;
+    const touchAt = ([h, share]: Crossing): Touch => touchBetween(part, region.touches[h], region.touches[next(h)], share);
+    const stations: Station[] = [];
+    const approach = (from: Touch, to: Touch, depth: number): void => {
+      const [start, end] = [this.on(from), this.on(to)];
+      const sag = (distance(start.tip, end.tip) * distance(from.normal, to.normal)) / 8;
+      if (sag > this.chordAbove / 3 && depth < 8) {
+        const middle = touchBetween(part, from, to, 0.5);
+        approach(from, middle, depth + 1);
+        approach(middle, to, depth + 1);
+      } else stations.push(end);
+    };
+    for (const [from, to] of curve.stretches) {
+      const start = touchAt(from);
+      const station = this.on(start);
+      // Across a border between faces the two sides differ by what the model's tolerance allows.
+      if (stations.length === 0 || distance(station.tip, stations[stations.length - 1].tip) > this.chordAbove) stations.push(station);
+      approach(start, touchAt(to), 0);
+    }
+    if (curve.closed) stations.push(stations[0]);
+    return this.makeSafe(thin(stations, (from, to, skipped) => this.covers(from, to, skipped)));
+  }
+
+  private covers(from: Station, to: Station, skipped: Station): boolean {
+    const miss = sub(lerp(from.tip, to.tip, nearestOnSegment(skipped.tip, from.tip, to.tip)), skipped.tip);
+    const above = dot(miss, skipped.normal);
+    const depth = BUDGET.thinning * this.tolerance;
+    const sideways = Math.max(this.chordAbove, SIDEWAYS_SHARE_OF_STEP * this.planeStep);
+    return above <= this.chordAbove && above >= -depth && length(reject(miss, skipped.normal)) <= sideways;
+  }
+
+  /** Bends a run of stations round whatever it would cut into, and breaks it where that fails. */
+  makeSafe(stations: readonly Station[]): Pass[] {
+    const passes: Pass[] = [[]];
+    const extend = (wanted: Station): void => {
+      const pass = passes[passes.length - 1];
+      const free = this.pushOut(wanted);
+      const way = free && pass.length > 0 ? this.detour(pass[pass.length - 1], free, 0) : undefined;
+      if (way) pass.push(...way);
+      else passes.push(free ? [free] : []);
+    };
+    stations.forEach((to, index) => {
+      if (index === 0) return extend(to);
+      const from = stations[index - 1];
+      const pass = passes[passes.length - 1];
+      if (pass.at(-1) === from && this.clearance.keeps(from, to, -BUDGET.move * this.tolerance)) {
+        pass.push(to);
+        return;
+      }
+      // Short steps keep the repair local: a long move lifted at one end would leave material all along.
+      const steps = Math.ceil(distance(from.tip, to.tip) / this.planeStep);
+      for (const share of spread(0, 1, steps).slice(1, -1)) extend(between(from, to, share));
+      extend(to);
+    });
+    return passes.filter((pass) => pass.length > 0);
+  }
+
+  /** A safe way between two safe stations, without the first. */
+  detour(from: Station, to: Station, depth = 0): Station[] | undefined {
+    if (this.clearance.keeps(from, to, -BUDGET.repaired * this.tolerance)) return [to];
+    const middle = depth < MAX_REPAIR_DEPTH ? this.pushOut(between(from, to, 0.5), BUDGET.reach) : undefined;
+    const first = middle && this.detour(from, middle, depth + 1);
+    const second = first && this.detour(middle, to, depth + 1);
+    return second && [...first, ...second];
+  }
+
+  /** Moves the ball the shortest way out of the part; undefined if that is far. */
+  private pushOut(station: Station, share: number = BUDGET.move): Station | undefined {
+    let moved = station;
+    for (let step = 0; step < 12 && distance(moved.tip, station.tip) < this.radius / 2; step++) {
+      const contact = this.clearance.contact(moved, moved, -(step ? BUDGET.reach : share) * this.tolerance);
+      if (!contact) return moved;
+      moved = { ...station, tip: addScaled(moved.tip, unit(contact.direction), contact.distance) };
+    }
+    return undefined;
+  }
+}
+
+export function between(from: Station, to: Station, share: number): Station {
+  return { tip: lerp(from.tip, to.tip, share), axis: from.axis, normal: unit(lerp(from.normal, to.normal, share)) };
+}

@@ -1,0 +1,58 @@
+import { next, previous } from "../../geometry/mesh/half-edges.js";
+import type { Region } from "./region.js";
+
+/** A point on a side of a region: its half-edge, and the share along it. */
+export type Crossing = readonly [halfEdge: number, share: number];
+
+/** A curve over a region, as its stretches across triangles, in order. */
+export interface RegionCurve {
+  stretches: [from: Crossing, to: Crossing][];
+  closed: boolean;
+  level: number;
+}
+
+/** The curves along which a field is a whole number. Level sets cannot loop or cross. */
+export function levelCurves({ triangles, twins }: Region, field: Float64Array): RegionCurve[] {
+  const at = (h: number): number => field[triangles[h]];
+  const cross = (h: number, level: number): Crossing => [h, (level - at(h)) / (at(next(h)) - at(h))];
+  const visited = new Set<number>();
+  const curves: RegionCurve[] = [];
+
+  // A curve enters each triangle by the side on which the field rises through its level.
+  function trace(entry: number, level: number): void {
+    const stretches: RegionCurve["stretches"] = [];
+    let h = entry;
+    while (h >= 0 && !visited.has(level * triangles.length + h)) {
+      visited.add(level * triangles.length + h);
+      const exit = at(previous(h)) < level ? next(h) : previous(h);
+      stretches.push([cross(h, level), cross(exit, level)]);
+      h = twins[exit];
+    }
+    if (stretches.length > 0) curves.push({ stretches, closed: h === entry, level });
+  }
+
+  for (const fromBorder of [true, false]) {
+    for (let h = 0; h < triangles.length; h++) {
+      if (twins[h] < 0 !== fromBorder || !Number.isFinite(at(h) + at(next(h)))) continue;
+      for (let level = Math.floor(at(h)) + 1; level <= at(next(h)); level++) trace(h, level);
+    }
+  }
+  return curves;
+}
+
+/** The loops round a region and round its holes. */
+export function borderCurves({ twins }: Region): RegionCurve[] {
+  const visited = new Uint8Array(twins.length);
+  const curves: RegionCurve[] = [];
+  for (let start = 0; start < twins.length; start++) {
+    const stretches: RegionCurve["stretches"] = [];
+    for (let h = start; twins[h] < 0 && !visited[h]; ) {
+      visited[h] = 1;
+      stretches.push([[h, 0], [h, 1]]);
+      h = next(h);
+      while (twins[h] >= 0) h = next(twins[h]);
+    }
+    if (stretches.length > 0) curves.push({ stretches, closed: true, level: 0 });
+  }
+  return curves;
+}

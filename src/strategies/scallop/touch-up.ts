@@ -1,0 +1,125 @@
+import { type BoxTree, buildBoxTree, emptyBoxes, growBox, itemsNear } from "../../geometry/box-tree.js";
+import { minBy } from "../../math/solvers.js";
+import { addScaled, distance, lerp, nearestOnSegment, polylineLength, type Vec3 } from "../../math/vec3.js";
+import { CUT, type Pass, PathBuilder, RAPID, type Station } from "../../path/toolpath.js";
+import { splitIntoPieces } from "../../verify/pieces.js";
+import { type Sample, survey } from "../../verify/survey.js";
+import type { Progress, Target } from "../../verify/target.js";
+import { type Ball, between } from "./ball.js";
+
+const MAX_ROUNDS = 8;
+/** Sizes in plane step-overs: peaks closer than this are one; further than this are on different ridges. */
+const SAME_PEAK = 0.4;
+const SAME_RIDGE = 3;
+/** A ridge longer than this gets a pass of its own, rather than a trip out and back. */
+const LONGEST_TRIP = 16;
+
+/**
+ * Level sets leave high spots where fronts meet and in sharp corners. This measures the passes, and sends the ball
+ * over each such spot: by a short trip from the nearest pass, which it edits, or by a new pass, which it returns.
+ */
+export function touchUp(passes: Pass[], target: Target, ball: Ball, progress: Progress): Pass[] {
+  const limit = target.nominalLeft + Math.min(0.7 * target.tolerance, 0.25 * target.nominalLeft);
+  const added: Pass[] = [];
+  let triangles = [...target.mesh.faces.keys()];
+  for (let round = 0; round < MAX_ROUNDS && triangles.length > 0 && passes.length > 0; round++) {
+    const all = [...passes, ...added];
+    const peaks = new Map<number, Sample>();
+    const pieces = splitIntoPieces(asPath(all, ball).build());
+    survey(target, pieces, {
+      pieces: [...pieces.kinds.keys()].filter((piece) => pieces.kinds[piece] === CUT),
+      triangles,
+      gouge: 0.7 * target.tolerance,
+      enough: (peak) => (peak > limit ? 1.2 * peak : limit),
+      visit: ({ triangle, peak }) => {
+        if (peak && peak.height > limit) peaks.set(triangle, peak);
+      },
+      progress: round === 0 ? progress : undefined,
+    });
+    triangles = [...peaks.keys()];
+    const stations = [...peaks.values()]
+      .sort((a, b) => b.height - a.height)
+      .map(({ point, normal }) => ball.on({ point: addScaled(point, normal, -target.allowance), normal }));
+    const ridges = chainPeaks(stations, ball.planeStep).flatMap((ridge) => ball.makeSafe(ridge));
+    added.push(...spliceTrips(all, ridges, ball));
+  }
+  return added;
+}
+
+function asPath(passes: readonly Pass[], ball: Ball): PathBuilder {
+  const builder = new PathBuilder(ball.clearance.tool, 0);
+  for (const pass of passes) {
+    builder.add(pass[0], RAPID, 0);
+    for (const station of pass.length > 1 ? pass.slice(1) : pass) builder.add(station, CUT, 0);
+  }
+  return builder;
+}
+
+function segmentTree(segments: readonly (readonly [Vec3, Vec3])[]): BoxTree {
+  const boxes = emptyBoxes(segments.length);
+  segments.forEach((ends, item) => {
+    for (const end of ends) growBox(boxes, item, ...end);
+  });
+  return buildBoxTree(boxes, 4);
+}
+
+/** Strings peaks, highest first, into lines along their ridges. */
+function chainPeaks(peaks: readonly Station[], planeStep: number): Pass[] {
+  const tree = segmentTree(peaks.map(({ tip }) => [tip, tip]));
+  const used = new Uint8Array(peaks.length);
+  const freeNear = (index: number, steps: number): number[] =>
+    itemsNear(tree, peaks[index].tip, steps * planeStep).filter(
+      (other) => !used[other] && distance(peaks[other].tip, peaks[index].tip) <= steps * planeStep,
+    );
+  for (const index of peaks.keys()) {
+    if (!used[index]) for (const other of freeNear(index, SAME_PEAK)) used[other] = other === index ? 0 : 1;
+  }
+  const walkFrom = (start: number): Station[] => {
+    const walk: Station[] = [];
+    for (let here: number | undefined = start; here !== undefined; ) {
+      const { tip }: Station = peaks[here];
+      used[here] = 1;
+      walk.push(peaks[here]);
+      here = minBy(freeNear(here, SAME_RIDGE), (other) => distance(peaks[other].tip, tip));
+    }
+    return walk;
+  };
+  const ridges: Pass[] = [];
+  for (const index of peaks.keys()) {
+    if (!used[index]) ridges.push([...walkFrom(index).reverse(), ...walkFrom(index).slice(1)]);
+  }
+  return ridges;
+}
+
+/** Adds the short ridges to the nearest passes, and returns the others. */
+function spliceTrips(passes: readonly Pass[], ridges: readonly Pass[], ball: Ball): Pass[] {
+  if (ridges.length === 0) return [];
+  const moves = passes.flatMap((pass) => pass.slice(1).map((to, index) => ({ pass, index, from: pass[index], to })));
+  const tree = segmentTree(moves.map(({ from, to }) => [from.tip, to.tip]));
+  const reach = SAME_RIDGE * ball.planeStep;
+  const trips: { pass: Pass; index: number; share: number; stations: Station[] }[] = [];
+
+  const apart = ridges.filter((ridge) => {
+    if (polylineLength(ridge.map(({ tip }) => tip)) > LONGEST_TRIP * ball.planeStep) return true;
+    const options = [ridge, ridge.toReversed()].flatMap((run) =>
+      itemsNear(tree, run[0].tip, reach).map((item) => {
+        const { from, to } = moves[item];
+        const share = nearestOnSegment(run[0].tip, from.tip, to.tip);
+        return { run, move: moves[item], share, gap: distance(lerp(from.tip, to.tip, share), run[0].tip) };
+      }),
+    );
+    const nearest = minBy(options, (option) => option.gap);
+    if (!nearest || nearest.gap > reach) return true;
+    const { run, move, share } = nearest;
+    const foot = between(move.from, move.to, share);
+    const way = ball.detour(foot, run[0]);
+    if (!way) return true;
+    const out = [foot, ...way, ...run.slice(1)];
+    trips.push({ pass: move.pass, index: move.index, share, stations: [...out, ...out.toReversed().slice(1)] });
+    return false;
+  });
+  // From the back, so that the places of the trips still to come do not shift.
+  trips.sort((a, b) => b.index - a.index || b.share - a.share);
+  for (const { pass, index, stations } of trips) pass.splice(index + 1, 0, ...stations);
+  return apart;
+}

@@ -1,0 +1,38 @@
+import type { Face } from "../geometry/face.js";
+import type { Part } from "../geometry/part.js";
+import type { Vec3 } from "../math/vec3.js";
+import type { Speeds, Toolpath } from "../path/toolpath.js";
+import type { Tool } from "../tool/tool.js";
+import type { Problem } from "../verify/problem.js";
+import type { Progress, Target } from "../verify/target.js";
+
+/** One operation, resolved. Lengths are in mm. */
+export interface Request {
+  part: Part;
+  faces: Face[];
+  tool: Tool;
+  /** The part's unit direction that points at the spindle. */
+  up: Vec3;
+  /** Chord tolerance. */
+  tolerance: number;
+  scallop: number;
+  formTolerance: number;
+  allowance: number;
+  method: "centred";
+  speeds: Speeds;
+}
+
+export interface Plan {
+  /** What the path is to be judged against. */
+  target: Target;
+  path: Toolpath;
+  /** What the strategy knows it left out, and why. */
+  problems: Problem[];
+}
+
+export interface Strategy {
+  contact: Target["contact"];
+  /** Throws an `InputError` at once for a request that it cannot take. */
+  check(request: Request): void;
+  plan(request: Request, progress: Progress): Plan;
+}

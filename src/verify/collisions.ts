@@ -1,0 +1,83 @@
+import { type Contact, faceMask, nearestContact } from "../geometry/nearest.js";
+import { MODEL_TOLERANCE } from "../geometry/part.js";
+import { bisect } from "../math/solvers.js";
+import { RAPID } from "../path/toolpath.js";
+import { POSE_SIZE, SweptSection } from "../tool/sweep.js";
+import { cutterSection, holderSection, type Section, shankSection } from "../tool/tool.js";
+import type { Pieces } from "./pieces.js";
+import type { Progress, Target } from "./target.js";
+
+/** The holder must stay this far from the part, mm. */
+export const HOLDER_GAP = 0.5;
+/** A collision is a collision: its depth (mm) is worth no more digits than this. */
+const COLLISION_PRECISION = 0.02;
+const LONGEST_TOOL = 1000;
+
+export interface Hit extends Contact {
+  /** The pose that ends the move. */
+  move: number;
+}
+
+export interface Collisions {
+  /** The deepest cut of any feed move into the selected faces, and into all others. */
+  ownGouge?: Hit;
+  otherGouge?: Hit;
+  rapid?: Hit;
+  shank?: Hit;
+  holder?: Hit;
+  /** The flute length that would keep the shank off the part, and the stick-out that would clear the holder. */
+  fluteLength?: number;
+  stickOut?: number;
+}
+
+/** Sweeps cutter, shank and holder along every move against every face, and keeps the worst hit of each kind. */
+export function findCollisions(target: Target, pieces: Pieces, progress: Progress): Collisions {
+  const { part, allowance, tolerance } = target;
+  const { tool } = pieces;
+  const found: Collisions = {};
+  const selected = faceMask(part, target.faces.map((face) => face.id));
+  const others = selected.map((flag) => 1 - flag);
+  const cutter = new SweptSection(cutterSection(tool));
+  const shank = new SweptSection(shankSection(tool));
+  const holder = new SweptSection(holderSection(tool));
+
+  for (let piece = 1; piece < pieces.kinds.length; piece++) {
+    const offset = POSE_SIZE * (piece - 1);
+    const search = (solid: SweptSection, below: number, precision: number, faces?: Uint8Array): Hit | undefined => {
+      const contact = nearestContact(part, solid.along(pieces.poses, offset), { below: below + allowance, precision, faces });
+      return contact && { ...contact, distance: contact.distance - allowance, move: pieces.moves[piece] };
+    };
+    const deeper = (known: Hit | undefined, solid: SweptSection, gap: number, faces?: Uint8Array): Hit | undefined => {
+      const below = known?.distance ?? gap;
+      const gouging = faces !== undefined;
+      const precision = known && !gouging ? COLLISION_PRECISION : Math.max(MODEL_TOLERANCE, -0.002 * below);
+      return search(solid, below, precision, faces) ?? known;
+    };
+    const isClear = (section: Section, gap: number): boolean => {
+      const solid = new SweptSection(section).along(pieces.poses, offset);
+      return !nearestContact(part, solid, { below: gap + allowance, precision: Math.abs(gap) / 10, any: true });
+    };
+    const lengthThatClears = (sectionAt: (size: number) => Section, gap: number, least: number): number =>
+      isClear(sectionAt(least), gap) ? least : Math.ceil(bisect((size) => isClear(sectionAt(size), gap), LONGEST_TOOL, least, 0.1));
+
+    if (pieces.kinds[piece] === RAPID) found.rapid = deeper(found.rapid, cutter, 0);
+    else {
+      found.ownGouge = deeper(found.ownGouge, cutter, 0, selected);
+      if (target.faces.length < part.faces.length) found.otherGouge = deeper(found.otherGouge, cutter, 0, others);
+    }
+    if (tool.stickOut > tool.fluteLength) found.shank = deeper(found.shank, shank, -tolerance);
+    found.holder = deeper(found.holder, holder, HOLDER_GAP);
+    if (found.shank) {
+      const shankAbove = (fluteLength: number): Section => shankSection({ ...tool, fluteLength }, 2 * LONGEST_TOOL);
+      found.fluteLength = lengthThatClears(shankAbove, -tolerance, found.fluteLength ?? tool.fluteLength);
+    }
+    if (found.holder) {
+      const holderAt = (stickOut: number): Section => ({ ...holderSection(tool, stickOut), top: 2 * LONGEST_TOOL });
+      found.stickOut = lengthThatClears(holderAt, 2 * HOLDER_GAP, found.stickOut ?? tool.stickOut);
+    }
+    if (piece % 512 === 0) progress(piece / pieces.kinds.length);
+  }
+  if ((found.fluteLength ?? 0) >= LONGEST_TOOL) found.fluteLength = undefined;
+  if ((found.stickOut ?? 0) >= LONGEST_TOOL) found.stickOut = undefined;
+  return found;
+}

@@ -1,0 +1,61 @@
+import type { SurfacePoint } from "../geometry/face.js";
+import type { Heights } from "./heights.js";
+
+export interface Crest {
+  /** No point of the triangle has more material than this, mm. */
+  height: number;
+  /** Where that bound is met: a share of the side that starts at corner `side`; 0 if at a corner. */
+  side: number;
+  share: number;
+}
+
+const roots = new Float64Array(9);
+
+/**
+ * Bounds the material on a small triangle from the pieces that are lowest at its corners.
+ * A piece leaves a parabolic groove, so the square root of the height above the groove's bottom is convex and
+ * nearly linear. Its linear interpolant is then a tight upper bound, and the lower of two peaks on a side.
+ * `gouge` is a depth that no groove goes below.
+ */
+export function crestBound(
+  corners: readonly (SurfacePoint & { piece: number; height: number })[],
+  heights: Heights,
+  gouge: number,
+): Crest {
+  let count = 0;
+  for (let owner = 0; owner < 3; owner++) {
+    const { piece } = corners[owner];
+    if (!piece || corners.findIndex((corner) => corner.piece === piece) < owner) continue;
+    for (let k = 0; k < 3; k++) {
+      const height = corners[k].piece === piece ? corners[k].height : heights.above(piece, corners[k], Infinity);
+      roots[3 * count + k] = Math.sqrt(Math.max(0, Math.min(height, 1e6) + gouge));
+    }
+    count++;
+  }
+  const best: Crest = { height: Math.sqrt(heights.ceiling + gouge), side: 0, share: 0 };
+  for (let first = 0; first < 3 * count; first += 3) {
+    for (let second = count > 1 ? first + 3 : first; second < 3 * count; second += 3) {
+      const pair = pairPeak(first, second);
+      if (pair.height < best.height) Object.assign(best, pair);
+    }
+  }
+  best.height = best.height ** 2 - gouge;
+  return best;
+}
+
+/** The highest point of the lower of two linear functions, given by their rows in `roots`. */
+function pairPeak(first: number, second: number): Crest {
+  const peak: Crest = { height: 0, side: 0, share: 0 };
+  for (let side = 0; side < 3; side++) {
+    const end = (side + 1) % 3;
+    const gapAtStart = roots[first + side] - roots[second + side];
+    const gapAtEnd = roots[first + end] - roots[second + end];
+    const corner = Math.min(roots[first + side], roots[second + side]);
+    if (corner > peak.height) [peak.height, peak.share] = [corner, 0];
+    if (gapAtStart * gapAtEnd >= 0) continue;
+    const share = gapAtStart / (gapAtStart - gapAtEnd);
+    const crossing = roots[first + side] + share * (roots[first + end] - roots[first + side]);
+    if (crossing > peak.height) [peak.height, peak.side, peak.share] = [crossing, side, share];
+  }
+  return peak;
+}

@@ -1,0 +1,55 @@
+import type { SurfacePoint } from "../geometry/face.js";
+import { MODEL_TOLERANCE } from "../geometry/part.js";
+import { dot, readVec } from "../math/vec3.js";
+import { Clearance } from "../path/clearance.js";
+import { CUT, poseAt, poseBetween } from "../path/toolpath.js";
+import { OUT_FRACTION } from "../tool/sweep.js";
+import { tipTouching } from "../tool/tool.js";
+import type { Heights } from "./heights.js";
+import type { Pieces } from "./pieces.js";
+import type { Target } from "./target.js";
+
+/** Why a point is out of reach. */
+export const OBSTACLES = ["hidden", "tight", "under-tip", "not-passed"] as const;
+export type Obstacle = (typeof OBSTACLES)[number];
+
+/**
+ * Says what keeps the tool from a point where material stands; undefined if nothing does, so that the material
+ * counts as an error of the path. `piece` is the lowest piece there, or 0.
+ */
+export type ReachTest = (at: SurfacePoint, piece: number) => Obstacle | undefined;
+
+export function reachTest(target: Target, pieces: Pieces, heights: Heights): ReachTest {
+  return target.contact === "tip" ? tipReach(target, pieces) : sideReach(pieces, heights);
+}
+
+/** The point is within reach if the tool can touch it without cutting the part elsewhere. */
+function tipReach({ part, allowance, tolerance }: Target, pieces: Pieces): ReachTest {
+  const { tool } = pieces;
+  const slack = Math.max(1.5 * MODEL_TOLERANCE, 0.15 * tolerance);
+  const clearance = new Clearance(part, tool, allowance, slack / 2);
+  return ({ point, normal }, piece) => {
+    const { axis } = poseAt(pieces, piece);
+    if (dot(normal, axis) < Math.sin(tool.taper) - 1e-3) return "hidden";
+    const pose = { tip: tipTouching(tool, point, normal, axis), axis };
+    const contact = clearance.contact(pose, pose, -slack, { any: true });
+    if (!contact) return undefined;
+    const height = dot(contact.point, axis) - dot(pose.tip, axis);
+    return height > 2 * tool.diameter ? "hidden" : "tight";
+  };
+}
+
+/** The point is within reach if the straight side of the cutter goes by it in the course of a pass. */
+function sideReach(pieces: Pieces, heights: Heights): ReachTest {
+  const { kinds, tool } = pieces;
+  return (at, piece) => {
+    if (!piece) return "not-passed";
+    heights.above(piece, at);
+    const fraction = heights.hit[OUT_FRACTION];
+    const { axis } = poseBetween(poseAt(pieces, piece - 1), poseAt(pieces, piece), fraction);
+    const lean = dot(readVec(heights.hit, 0), axis) + Math.sin(tool.taper);
+    const neighbour = fraction === 0 ? piece - 1 : fraction === 1 ? piece + 1 : piece;
+    if (kinds[piece] !== CUT || kinds[neighbour] !== CUT || lean > 1e-3) return "not-passed";
+    return lean < -1e-3 ? "under-tip" : undefined;
+  };
+}

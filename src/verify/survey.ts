@@ -1,0 +1,163 @@
+import { buildBoxTree, emptyBoxes, growBox } from "../geometry/box-tree.js";
+import { type SurfacePoint, surfacePointAt } from "../geometry/face.js";
+import { addScaled, cross, distance, length, lerp, readVec, sub } from "../math/vec3.js";
+import { crestBound } from "./crest.js";
+import { Heights } from "./heights.js";
+import type { Pieces } from "./pieces.js";
+import { type Obstacle, type ReachTest, reachTest } from "./reach.js";
+import type { Progress, Target } from "./target.js";
+
+/** A measured point of an exact face, moved out by the allowance. */
+export interface Sample extends SurfacePoint {
+  face: number;
+  u: number;
+  v: number;
+  /** Material left, or minus the gouge, mm. */
+  height: number;
+  piece: number;
+  obstacle?: Obstacle;
+}
+
+export interface TriangleSurvey {
+  triangle: number;
+  corners: Sample[];
+  /** The highest point found within reach. */
+  peak?: Sample;
+  /** The flat areas of its parts within reach and out of it, mm². */
+  area: number;
+  unreached: { sample: Sample; area: number }[];
+}
+
+export interface SurveyOptions {
+  /** The pieces that count. */
+  pieces: readonly number[];
+  /** The triangles of the target's mesh to look at. */
+  triangles: readonly number[];
+  /** No piece cuts deeper than this, mm. */
+  gouge: number;
+  /** Heights up to this are not worth the search. It is asked again and again, and given the triangle's peak so far. */
+  enough: (peak: number) => number;
+  visit: (survey: TriangleSurvey) => void;
+  progress?: Progress;
+}
+
+/** Material this high (mm) counts as uncut, unless the target allows more. */
+const UNCUT = 2;
+
+/**
+ * Measures the material left on the target, triangle by triangle. Each is split until a bound shows that no
+ * higher crest hides between its samples.
+ */
+export function survey(target: Target, pieces: Pieces, options: SurveyOptions): void {
+  const { mesh, allowance } = target;
+  const heights = new Heights(pieces, options.pieces, Math.max(UNCUT, 2 * target.maxLeft));
+  const explorer = new TriangleExplorer(target, heights, reachTest(target, pieces, heights), options);
+  const boxes = emptyBoxes(options.triangles.length);
+  options.triangles.forEach((triangle, item) => {
+    for (let h = 3 * triangle; h < 3 * triangle + 3; h++) {
+      const at = 3 * mesh.triangles[h];
+      growBox(boxes, item, ...addScaled(readVec(mesh.positions, at), readVec(mesh.normals, at), allowance));
+    }
+  });
+  const tree = buildBoxTree(boxes, 2);
+  const clusterRadius = Math.max(2, pieces.tool.diameter / 2);
+
+  // Going down the tree, each cluster of triangles hands its children a shorter list of pieces.
+  function descend(node: number, inherited: number[] | undefined, inheritedRadius: number): void {
+    const [low, high] = [readVec(tree.boxes, 6 * node), readVec(tree.boxes, 6 * node + 3)];
+    const radius = 0.55 * distance(low, high);
+    const child = tree.children[node];
+    const narrow = inherited ? radius < 0.7 * inheritedRadius : radius < clusterRadius || !child;
+    const candidates = narrow ? heights.candidates(lerp(low, high, 0.5), radius, inherited) : inherited;
+    if (child) {
+      for (const branch of [child, child + 1]) descend(branch, candidates, narrow ? radius : inheritedRadius);
+      return;
+    }
+    for (let i = tree.ranges[2 * node]; i < tree.ranges[2 * node + 1]; i++) {
+      options.visit(explorer.explore(options.triangles[tree.items[i]], candidates ?? []));
+      if (i % 1024 === 0) options.progress?.(i / options.triangles.length);
+    }
+  }
+  if (options.triangles.length > 0) descend(0, undefined, Infinity);
+}
+
+class TriangleExplorer {
+  private readonly vertices = new Map<number, Sample>();
+  private result: TriangleSurvey = { triangle: 0, corners: [], area: 0, unreached: [] };
+  private candidates: readonly number[] = [];
+
+  constructor(
+    private readonly target: Target,
+    private readonly heights: Heights,
+    private readonly reach: ReachTest,
+    private readonly options: SurveyOptions,
+  ) {}
+
+  explore(triangle: number, candidates: readonly number[]): TriangleSurvey {
+    const { mesh } = this.target;
+    this.candidates = candidates;
+    this.result = { triangle, corners: [], area: 0, unreached: [] };
+    for (let h = 3 * triangle; h < 3 * triangle + 3; h++) {
+      const vertex = mesh.triangles[h];
+      const known = this.vertices.get(vertex);
+      const sample = known ?? this.measure(mesh.faces[triangle], mesh.uvs[2 * vertex], mesh.uvs[2 * vertex + 1]);
+      this.vertices.set(vertex, sample);
+      this.note(sample);
+      this.result.corners.push(sample);
+    }
+    const [a, b, c] = this.result.corners;
+    this.result.area = areaOf(a, b, c);
+    this.search(a, b, c, 0);
+    return this.result;
+  }
+
+  private measure(face: number, u: number, v: number): Sample {
+    const { part, allowance, nominalLeft } = this.target;
+    const { point, normal } = surfacePointAt(part.faces[face - 1], u, v);
+    const at = { point: addScaled(point, normal, allowance), normal };
+    const { piece, height } = this.heights.lowest(at, this.candidates);
+    const obstacle = height > nominalLeft ? this.reach(at, piece) : undefined;
+    return { point: at.point, normal, face, u, v, height, piece, obstacle };
+  }
+
+  private note(sample: Sample): Sample {
+    const { peak } = this.result;
+    if (!sample.obstacle && (!peak || sample.height > peak.height)) this.result.peak = sample;
+    return sample;
+  }
+
+  private between(a: Sample, b: Sample, share: number): Sample {
+    return this.note(this.measure(a.face, a.u + share * (b.u - a.u), a.v + share * (b.v - a.v)));
+  }
+
+  private search(a: Sample, b: Sample, c: Sample, depth: number): void {
+    const sides = [distance(a.point, b.point), distance(b.point, c.point), distance(c.point, a.point)];
+    const longest = Math.max(sides[0], sides[1], sides[2]);
+    const corners = [a, b, c];
+    const blocked = corners.filter((corner) => corner.obstacle);
+    if (blocked.length === 3 || (blocked.length > 0 && (longest < this.target.grain / 2 || depth > 16))) {
+      for (const sample of blocked) this.result.unreached.push({ sample, area: areaOf(a, b, c) / 3 });
+      return;
+    }
+    if (blocked.length === 0) {
+      if (longest < this.target.grain / 100 || depth > 24) return;
+      const crest = crestBound(corners, this.heights, this.options.gouge);
+      const settled = (): boolean => crest.height <= this.options.enough(this.result.peak?.height ?? 0);
+      // The first crest of a triangle is always measured: the map shows it.
+      if (crest.share > 0 && (depth === 0 || !settled())) {
+        const sample = this.between(corners[crest.side], corners[(crest.side + 1) % 3], crest.share);
+        if (sample.obstacle && longest < this.target.grain / 2) return;
+      }
+      if (settled()) return;
+    }
+    const side = sides.indexOf(longest);
+    const [from, to, apex] = [corners[side], corners[(side + 1) % 3], corners[(side + 2) % 3]];
+    const middle = this.between(from, to, 0.5);
+    this.search(from, middle, apex, depth + 1);
+    this.search(middle, to, apex, depth + 1);
+  }
+}
+
+function areaOf(a: Sample, b: Sample, c: Sample): number {
+  return length(cross(sub(b.point, a.point), sub(c.point, a.point))) / 2;
+}

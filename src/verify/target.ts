@@ -1,0 +1,33 @@
+import type { Face } from "../geometry/face.js";
+import { type Mesh, meshFaces } from "../geometry/mesh/mesh.js";
+import { type Part, totalArea } from "../geometry/part.js";
+import { clamp } from "../math/vec3.js";
+
+/** What an operation is meant to leave. Errors count from the faces grown by the allowance. Lengths in mm. */
+export interface Target {
+  part: Part;
+  faces: Face[];
+  /** The selected faces, finely meshed: the error map lives on its vertices. */
+  mesh: Mesh;
+  allowance: number;
+  /** The chord tolerance. */
+  tolerance: number;
+  /** Which part of the cutter makes the surface. It decides what counts as within reach. */
+  contact: "tip" | "side";
+  /** Material higher than this counts as unreached where the tool cannot get at it. */
+  nominalLeft: number;
+  maxLeft: number;
+  maxGouge: number;
+  /** The size of the marks that the tool leaves, such as the step-over. */
+  grain: number;
+}
+
+/** Triangles follow the grain, but their number stays in a range that draws well. */
+export function meshTarget(part: Part, faces: Face[], grain: number): Mesh {
+  const area = totalArea(part, faces);
+  const maxEdge = clamp(1.6 * grain, Math.sqrt(area / 40_000), Math.sqrt(area / 2_500));
+  return meshFaces(part, faces, { maxEdge, maxTurn: 0.2, tolerance: Infinity });
+}
+
+/** Told the share of a stage that is done, from 0 to 1. */
+export type Progress = (share: number) => void;
