@@ -1,9 +1,4 @@
-import type {
-  OpenCascadeInstance,
-  TopAbs_ShapeEnum,
-  TopoDS_Face,
-  TopoDS_Shape,
-} from "replicad-opencascadejs";
+import type { OpenCascadeInstance, TopAbs_ShapeEnum, TopoDS_Face, TopoDS_Shape } from "replicad-opencascadejs";
 import { type Brep, type Edge, type Face, pointAt, type Trim } from "../geometry/face.js";
 import { InputError } from "../math/errors.js";
 import { distance } from "../math/vec3.js";
@@ -41,7 +36,9 @@ export function readBrep(oc: OpenCascadeInstance, shape: TopoDS_Shape): Brep {
   const { TopAbs_FACE, TopAbs_EDGE, TopAbs_VERTEX, TopAbs_SOLID } = oc.TopAbs_ShapeEnum;
   const shapes = subShapes(oc, shape, TopAbs_FACE);
   if (shapes.length > MAX_FACES) {
-    throw new InputError(`The model has ${shapes.length} faces; the limit is ${MAX_FACES}. Export only the part to machine.`);
+    throw new InputError(
+      `The model has ${shapes.length} faces; the limit is ${MAX_FACES}. Export only the part to machine.`,
+    );
   }
   const geometry = new GeometryReader(oc);
   const [faceNumbers, edgeNumbers, cornerNumbers] = [0, 1, 2].map(() => new ShapeNumbers(oc));
@@ -82,7 +79,9 @@ export function readBrep(oc: OpenCascadeInstance, shape: TopoDS_Shape): Brep {
       v: [adaptor.FirstVParameter(), adaptor.LastVParameter()],
     };
     const refuse = (cause: string): InputError =>
-      new InputError(`Face ${id} ${cause}, so the part cannot be checked for collisions. Repair it in CAD and export again.`);
+      new InputError(
+        `Face ${id} ${cause}, so the part cannot be checked for collisions. Repair it in CAD and export again.`,
+      );
     const trims = readTrims(topology, id);
     if (trims.length === 0) throw refuse("has no border");
     const kind = FACE_KINDS[adaptor.GetType()];

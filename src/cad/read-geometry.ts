@@ -33,7 +33,11 @@ const HERMITE_SPANS = 512;
 
 function readBasis(degree: number, sequence: NCollection_Array1_double, periodic: boolean): SplineBasis {
   const first = sequence.Lower();
-  return { degree, periodic, knots: Float64Array.from({ length: sequence.Length() }, (_, i) => sequence.Value(first + i)) };
+  return {
+    degree,
+    periodic,
+    knots: Float64Array.from({ length: sequence.Length() }, (_, i) => sequence.Value(first + i)),
+  };
 }
 
 const homogeneous = (pole: Coordinates, weight: number): number[] => [...scale(toVec(pole), weight), weight];
@@ -54,7 +58,11 @@ function hermiteCurve(from: number, to: number, jetAt: (t: number) => Vec3[]): C
     return [-third, 0, third].flatMap((step) => [...addScaled(point, first, step), 1]);
   });
   const knots = Float64Array.from([from, ...stops.flatMap((t) => [t, t, t]), to]);
-  return { type: "bspline", basis: { degree: 3, knots, periodic: false }, poles: Float64Array.from(poles.slice(4, -4)) };
+  return {
+    type: "bspline",
+    basis: { degree: 3, knots, periodic: false },
+    poles: Float64Array.from(poles.slice(4, -4)),
+  };
 }
 
 /**
@@ -115,7 +123,9 @@ export class GeometryReader {
     const periodic = original.IsPeriodic();
     const spline = periodic ? (original.Copy() as typeof original) : original;
     if (periodic) spline.SetNotPeriodic();
-    const poles = Array.from({ length: spline.NbPoles() }, (_, i) => homogeneous(spline.Pole(i + 1), spline.Weight(i + 1)));
+    const poles = Array.from({ length: spline.NbPoles() }, (_, i) =>
+      homogeneous(spline.Pole(i + 1), spline.Weight(i + 1)),
+    );
     const basis = readBasis(spline.Degree(), spline.KnotSequence(), periodic);
     return { type: "bspline", basis, poles: Float64Array.from(poles.flat()) };
   }
@@ -158,8 +168,17 @@ export class GeometryReader {
     const profile =
       kind === "revolution"
         ? this.profile(surface.BasisCurve(), bounds.v)
-        : simpleCurve(kind === "cylinder" || kind === "cone", widest, [0, DV, DVV].map((at) => readVec(jet, at)));
-    return { type: "revolution", profile, origin: add(readVec(jet, 0), inward), axis: unit(cross(readVec(jet, DU), inward)) };
+        : simpleCurve(
+            kind === "cylinder" || kind === "cone",
+            widest,
+            [0, DV, DVV].map((at) => readVec(jet, at)),
+          );
+    return {
+      type: "revolution",
+      profile,
+      origin: add(readVec(jet, 0), inward),
+      axis: unit(cross(readVec(jet, DU), inward)),
+    };
   }
 
   private spline(original: Geom_BSplineSurface): Surface {

@@ -35,7 +35,12 @@ export function cleanStepText(bytes: Uint8Array): string {
     throw new InputError(`This is ${format ? `${format}, not STEP` : "not a STEP file"}. ${EXPORT_STEP}`);
   }
   // Only names and comments hold other characters or lower case, and the geometry uses neither.
-  const clean = text.slice(start).replace(/\r\n?/g, "\n").replace(/[\u00a0\t]/g, " ").replace(/[^\n -~]/g, "?").toUpperCase();
+  const clean = text
+    .slice(start)
+    .replace(/\r\n?/g, "\n")
+    .replace(/[\u00a0\t]/g, " ")
+    .replace(/[^\n -~]/g, "?")
+    .toUpperCase();
   const end = clean.lastIndexOf("END-ISO-10303-21");
   if (end < 0) {
     throw new InputError("The STEP file is truncated: its END-ISO-10303-21 line is missing. Export or copy it again.");
@@ -55,6 +60,8 @@ function checkReferences(text: string): void {
   }
   const missing = used.find((number) => number > 0 && !defined.has(number));
   if (missing !== undefined) {
-    throw new InputError(`The STEP file is damaged: it refers to #${missing}, which it does not hold. Export or copy it again.`);
+    throw new InputError(
+      `The STEP file is damaged: it refers to #${missing}, which it does not hold. Export or copy it again.`,
+    );
   }
 }

@@ -12,8 +12,8 @@ export interface BoxTree {
 }
 
 export function emptyBoxes(count: number): Float64Array {
-  const boxes = new Float64Array(6 * count);
-  for (let i = 0; i < boxes.length; i++) boxes[i] = i % 6 < 3 ? Infinity : -Infinity;
+  const boxes = new Float64Array(6 * count).fill(Infinity);
+  for (let at = 3; at < boxes.length; at += 6) boxes[at] = boxes[at + 1] = boxes[at + 2] = -Infinity;
   return boxes;
 }
 
@@ -34,7 +34,7 @@ export const MAX_TREE_DEPTH = 64;
 
 export function buildBoxTree(itemBoxes: Float64Array, leafSize: number): BoxTree {
   const count = itemBoxes.length / 6;
-  const items = Uint32Array.from({ length: count }, (_, i) => i);
+  const items = new Uint32Array(count).map((_, i) => i);
   const capacity = Math.max(1, 2 * count);
   const boxes = emptyBoxes(capacity);
   const children = new Uint32Array(capacity);
@@ -85,7 +85,12 @@ export function buildBoxTree(itemBoxes: Float64Array, leafSize: number): BoxTree
   }
 
   build(0, 0, count, 0);
-  return { boxes: boxes.slice(0, 6 * nodes), children: children.slice(0, nodes), ranges: ranges.slice(0, 2 * nodes), items };
+  return {
+    boxes: boxes.slice(0, 6 * nodes),
+    children: children.slice(0, nodes),
+    ranges: ranges.slice(0, 2 * nodes),
+    items,
+  };
 }
 
 /** The items of every leaf whose box comes within `reach` of a point. */

@@ -3,15 +3,7 @@ import { type Curve, evaluateCurve } from "./curve.js";
 import { DU, DUU, DUV, DV, DVV, evaluateSurface, newJet, type Surface } from "./surface.js";
 
 export type FaceKind =
-  | "plane"
-  | "cylinder"
-  | "cone"
-  | "sphere"
-  | "torus"
-  | "bspline"
-  | "extrusion"
-  | "revolution"
-  | "offset";
+  "plane" | "cylinder" | "cone" | "sphere" | "torus" | "bspline" | "extrusion" | "revolution" | "offset";
 
 export type Uv = readonly [u: number, v: number];
 

@@ -2,7 +2,18 @@ import { InputError } from "../math/errors.js";
 import { spread } from "../math/solvers.js";
 import { angleBetween, cross, distance, dot, readVec, sub, toRadians, type Vec3 } from "../math/vec3.js";
 import { type BoxTree, emptyBoxes, growBox } from "./box-tree.js";
-import { type Brep, curvaturesAt, type Face, pointAt, type SurfacePoint, surfacePointAt, type EdgeUse, trimPoint, type Uv, usesOf } from "./face.js";
+import {
+  type Brep,
+  curvaturesAt,
+  type EdgeUse,
+  type Face,
+  pointAt,
+  type SurfacePoint,
+  surfacePointAt,
+  trimPoint,
+  type Uv,
+  usesOf,
+} from "./face.js";
 import { type Mesh, meshFaces, triangleArea } from "./mesh/mesh.js";
 import { buildPatchTree } from "./patches.js";
 
@@ -107,7 +118,8 @@ export function sampleFace(part: Part, face: Face, count: number): Uv[] {
   const [first, last] = [faces.indexOf(face.id), faces.lastIndexOf(face.id)];
   const samples: Uv[] = [];
   for (let triangle = first; triangle <= last && first >= 0; triangle += Math.ceil((last - first + 1) / count)) {
-    const mean = (k: number): number => [0, 1, 2].reduce((sum, n) => sum + uvs[2 * triangles[3 * triangle + n] + k], 0) / 3;
+    const mean = (k: number): number =>
+      [0, 1, 2].reduce((sum, n) => sum + uvs[2 * triangles[3 * triangle + n] + k], 0) / 3;
     samples.push([mean(0), mean(1)]);
   }
   return samples;

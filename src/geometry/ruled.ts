@@ -69,7 +69,9 @@ export class RuledFace {
     };
     this.range = limits(0);
     this.rails = limits(1);
-    this.closed = [0, 1].every((share) => distance(this.pointAt(this.range[0], share), this.pointAt(this.range[1], share)) < 1e-4);
+    this.closed = [0, 1].every(
+      (share) => distance(this.pointAt(this.range[0], share), this.pointAt(this.range[1], share)) < 1e-4,
+    );
   }
 
   /** `share` runs along the ruling, from 0 on the first rail to 1 on the second. */
@@ -176,7 +178,12 @@ function planeDirection(face: Face, up: Vec3): Uv | undefined {
 /** Finds rulings by shape, not by degree. Of two families it takes the one nearer to `up`, then the shorter. */
 export function findRulings(face: Face, up: Vec3): RuledFace | undefined {
   const slope = planeDirection(face, up);
-  const directions: Uv[] = slope ? [slope] : [[0, 1], [1, 0]];
+  const directions: Uv[] = slope
+    ? [slope]
+    : [
+        [0, 1],
+        [1, 0],
+      ];
   const families = directions.flatMap((direction) => {
     const ruled = new RuledFace(face, direction);
     const { gap, longest } = ruled.straightness();

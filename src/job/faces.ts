@@ -17,6 +17,12 @@ export function listFaces(part: Part): FaceInfo[] {
   return part.faces.map((face) => {
     const ruled = findRulings(face, [0, 0, 1]);
     const twist = ruled ? Number(toDegrees(ruled.twist()).toFixed(2)) : null;
-    return { id: face.id, kind: face.kind, area: Number(part.areas[face.id - 1].toPrecision(6)), ruled: Boolean(ruled), twist };
+    return {
+      id: face.id,
+      kind: face.kind,
+      area: Number(part.areas[face.id - 1].toPrecision(6)),
+      ruled: Boolean(ruled),
+      twist,
+    };
   });
 }

@@ -26,7 +26,9 @@ function readNumber(input: number | string, unit: string): number {
   const [, digits, suffix = ""] = NUMBER.exec(input.trim().toLowerCase()) ?? [];
   const factor = unit === "mm" && Object.hasOwn(UNITS, suffix) ? UNITS[suffix] : suffix === "" ? 1 : undefined;
   if (digits && factor) return Number(digits) * factor;
-  const hint = /\d,\d/.test(input) ? "Write the decimal mark as a point." : `Write it like ${unit === "mm" ? "0.01 or 0.001in" : "12"}.`;
+  const hint = /\d,\d/.test(input)
+    ? "Write the decimal mark as a point."
+    : `Write it like ${unit === "mm" ? "0.01 or 0.001in" : "12"}.`;
   throw new InputError(`${quote(input)} is not a number${unit && ` of ${unit}`}. ${hint}`);
 }
 
@@ -36,7 +38,9 @@ export function quantity(unit: string, min: number, max: number, whole = false):
     const value = readNumber(input, unit);
     if (value >= min && value <= max && (!whole || Number.isInteger(value))) return value;
     const suffix = unit && ` ${unit}`;
-    throw new InputError(`${Number(value.toPrecision(6))}${suffix} is out of range. Give ${whole ? "a whole number from " : ""}${min} to ${max}${suffix}.`);
+    throw new InputError(
+      `${Number(value.toPrecision(6))}${suffix} is out of range. Give ${whole ? "a whole number from " : ""}${min} to ${max}${suffix}.`,
+    );
   };
   return z.union([z.number(), z.string()], { error: "Give a number." }).transform(reading(read));
 }
@@ -48,16 +52,22 @@ export function choice<const Name extends string>(names: readonly Name[]): z.Zod
     if (name) return name;
     throw new InputError(`${quote(input)} is not available. Choose ${names.join(", ")}.`);
   };
-  return z.string({ error: `Choose ${names.join(", ")}.` }).transform(reading(read)).meta({ examples: [...names] });
+  return z
+    .string({ error: `Choose ${names.join(", ")}.` })
+    .transform(reading(read))
+    .meta({ examples: [...names] });
 }
 
-const vectorInput = z.union([z.tuple([z.number(), z.number(), z.number()]), z.string()], { error: "Give three numbers." });
+const vectorInput = z.union([z.tuple([z.number(), z.number(), z.number()]), z.string()], {
+  error: "Give three numbers.",
+});
 
 function readTriple(input: Vec3 | string, unit: string, hint: string): Vec3 {
   const parts = typeof input === "string" ? input.split(",") : input;
   if (parts.length !== 3) throw new InputError(`${quote(String(input))} is not understood. ${hint}`);
   const [x, y, z] = parts.map((part) => readNumber(part, unit));
-  if (![x, y, z].every((value) => Math.abs(value) <= 1e5)) throw new InputError("Each number must be within 100000 of zero.");
+  if (![x, y, z].every((value) => Math.abs(value) <= 1e5))
+    throw new InputError("Each number must be within 100000 of zero.");
   return [x, y, z];
 }
 

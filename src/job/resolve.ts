@@ -23,7 +23,8 @@ function selectFaces(part: Part, { faces, flip }: Operation): Pick<Request, "par
     throw new InputError(`There is no face ${unknown}: the part has ${known}. "copeau faces" lists them.`);
   }
   const onSolid = flip && ids.find((id) => part.faces[id - 1].onSolid);
-  if (onSolid) throw new InputError(`Face ${onSolid} belongs to a solid, so its other side is inside the part. Flip only sheets.`);
+  if (onSolid)
+    throw new InputError(`Face ${onSolid} belongs to a solid, so its other side is inside the part. Flip only sheets.`);
   const sided = flip ? flipFaces(part, new Set(ids)) : part;
   return { part: sided, faces: ids.map((id) => sided.faces[id - 1]) };
 }
@@ -31,14 +32,29 @@ function selectFaces(part: Part, { faces, flip }: Operation): Pick<Request, "par
 /** Settles all that an operation leaves open. Throws an `InputError` if it cannot be planned. */
 export function resolveOperation(part: Part, job: Job, operation: Operation): ResolvedOperation {
   const { tolerance, scallop, formTolerance, allowance, method, feed, spindle } = operation;
-  const question = { ...selectFaces(part, operation), up: unit(job.up), tolerance, scallop, formTolerance, allowance, method };
+  const question = {
+    ...selectFaces(part, operation),
+    up: unit(job.up),
+    tolerance,
+    scallop,
+    formTolerance,
+    allowance,
+    method,
+  };
   const proposal = propose(question, operation.strategy, operation.tool);
   const tool = resolveTool(proposal.tool);
   const machine = MACHINES[job.machine === "auto" ? "generic-3axis" : job.machine];
-  const speeds = speedsFor(MATERIALS[job.material], tool, machine, { feed: feed && feed / 60, spindle: spindle && spindle / 60 });
+  const speeds = speedsFor(MATERIALS[job.material], tool, machine, {
+    feed: feed && feed / 60,
+    spindle: spindle && spindle / 60,
+  });
   const request = { ...question, tool, speeds };
   STRATEGIES[proposal.strategy].check(request);
-  return { ...proposal, name: operation.name?.trim() || (proposal.strategy === "flank" ? "Flank milling" : "Scallop finishing"), request };
+  return {
+    ...proposal,
+    name: operation.name?.trim() || (proposal.strategy === "flank" ? "Flank milling" : "Scallop finishing"),
+    request,
+  };
 }
 
 /** Resolves all operations before any is planned, so that bad input is refused at once. */

@@ -34,7 +34,11 @@ export interface JobResult {
 const PLANNING_SHARE = 0.6;
 
 const rounded = (value: number, decimals: number): number => Number(value.toFixed(decimals)) + 0;
-const roundedPoint = ([x, y, z]: Vec3, decimals: number): Vec3 => [rounded(x, decimals), rounded(y, decimals), rounded(z, decimals)];
+const roundedPoint = ([x, y, z]: Vec3, decimals: number): Vec3 => [
+  rounded(x, decimals),
+  rounded(y, decimals),
+  rounded(z, decimals),
+];
 
 /** Plans every operation, fits it to the machine, and verifies what the machine would then run. */
 export function runJob(part: Part, job: Job, onProgress: (progress: JobProgress) => void = () => {}): JobResult {
@@ -42,7 +46,8 @@ export function runJob(part: Part, job: Job, onProgress: (progress: JobProgress)
   const setup = setupFor(unit(job.up), job.origin);
   const stage = (verb: string, index: number, from: number, span: number) => {
     const label = resolved.length > 1 ? `${verb} operation ${index + 1} of ${resolved.length}` : verb;
-    const report = (share: number): void => onProgress({ share: from + (span * (index + share)) / resolved.length, stage: label });
+    const report = (share: number): void =>
+      onProgress({ share: from + (span * (index + share)) / resolved.length, stage: label });
     report(0);
     return report;
   };
@@ -57,7 +62,8 @@ export function runJob(part: Part, job: Job, onProgress: (progress: JobProgress)
     const { name, strategy, reason, request } = resolved[index];
     const progress = stage("Verifying", index, PLANNING_SHARE, 1 - PLANNING_SHARE);
     const motion = planMotion(path, MACHINES[machine], setup, target.tolerance);
-    const verified = path.kinds.length > 0 ? verify(target, motion.path, progress) : nothingCut(request, target.mesh, planned);
+    const verified =
+      path.kinds.length > 0 ? verify(target, motion.path, progress) : nothingCut(request, target.mesh, planned);
     const problems = [...motion.problems, ...planned, ...verified.problems];
     const error = { gouge: rounded(verified.gouge, 5), left: rounded(verified.left, 5) };
     const { taper, ...dimensions } = request.tool;
@@ -77,7 +83,10 @@ export function runJob(part: Part, job: Job, onProgress: (progress: JobProgress)
       unreached: rounded(verified.unreached, 5),
       feedLength: rounded(feedLength(motion.path), 3),
       moves: Math.max(0, motion.path.kinds.length - 1),
-      seconds: rounded(motion.seconds.reduce((sum, seconds) => sum + seconds, 0), 2),
+      seconds: rounded(
+        motion.seconds.reduce((sum, seconds) => sum + seconds, 0),
+        2,
+      ),
       layers: { toolpath: error },
     };
     return { summary, problems, result: { motion, mesh: target.mesh, map: verified.map } };
@@ -85,7 +94,11 @@ export function runJob(part: Part, job: Job, onProgress: (progress: JobProgress)
 
   const problems = outcomes
     .flatMap((outcome, operation) =>
-      outcome.problems.map((problem) => ({ ...problem, point: problem.point && roundedPoint(problem.point, 4), operation })),
+      outcome.problems.map((problem) => ({
+        ...problem,
+        point: problem.point && roundedPoint(problem.point, 4),
+        operation,
+      })),
     )
     .sort((a, b) => STATUSES.indexOf(a.status) - STATUSES.indexOf(b.status));
   const report: Report = {
@@ -94,7 +107,10 @@ export function runJob(part: Part, job: Job, onProgress: (progress: JobProgress)
     part: job.part.replace(/^.*[\\/]/, ""),
     machine,
     setup: { origin: setup.origin, x: roundedPoint(setup.axes[0], 9), z: roundedPoint(setup.axes[2], 9) },
-    seconds: rounded(outcomes.reduce((sum, { summary }) => sum + summary.seconds, 0), 2),
+    seconds: rounded(
+      outcomes.reduce((sum, { summary }) => sum + summary.seconds, 0),
+      2,
+    ),
     problems,
     operations: outcomes.map(({ summary }) => summary),
   };
@@ -113,11 +129,19 @@ function nothingCut({ part, faces, up }: Request, mesh: Mesh, known: readonly Pr
     message: `Nothing is cut: ${lookAway && known.length === 0 ? "the selected faces look away from the spindle" : "the tool reaches none of the selected faces"}.`,
     remedy:
       known[0]?.remedy ??
-      (lookAway ? `Set the part up with ${facing[main] < 0 ? "-" : ""}${"xyz"[main]} up${flip}.` : "Use a smaller tool, or set another side up."),
+      (lookAway
+        ? `Set the part up with ${facing[main] < 0 ? "-" : ""}${"xyz"[main]} up${flip}.`
+        : "Use a smaller tool, or set another side up."),
     face: faces[0].id,
     point: samples[0]?.point,
   };
-  return { gouge: 0, left: 0, unreached: 1, map: new Float32Array(mesh.places.length).fill(Number.NaN), problems: [problem] };
+  return {
+    gouge: 0,
+    left: 0,
+    unreached: 1,
+    map: new Float32Array(mesh.places.length).fill(Number.NaN),
+    problems: [problem],
+  };
 }
 
 export interface Programs {
@@ -137,8 +161,13 @@ export function writePrograms({ job, report, operations }: JobResult, { force = 
     name: report.part,
     machine: MACHINES[report.machine],
     setup: setupFor(unit(job.up), job.origin),
-    warnings: report.problems.filter(({ status }) => !isExportable(status)).map(({ message }) => `EXPORTED BY OVERRIDE. ${message}`),
+    warnings: report.problems
+      .filter(({ status }) => !isExportable(status))
+      .map(({ message }) => `EXPORTED BY OVERRIDE. ${message}`),
     operations: cutting,
   };
-  return { apt: writeApt(program), gcode: cutting.every(({ motion }) => motion.joints) ? POSTS[job.post].write(program) : undefined };
+  return {
+    apt: writeApt(program),
+    gcode: cutting.every(({ motion }) => motion.joints) ? POSTS[job.post].write(program) : undefined,
+  };
 }

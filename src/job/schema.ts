@@ -13,7 +13,8 @@ export { MACHINES, MATERIALS, POSTS, TOOL_SHAPES };
 export const JOB_VERSION = 1;
 export const MAX_OPERATIONS = 50;
 
-const namesOf = <Table extends object>(table: Table): (keyof Table & string)[] => Object.keys(table) as (keyof Table & string)[];
+const namesOf = <Table extends object>(table: Table): (keyof Table & string)[] =>
+  Object.keys(table) as (keyof Table & string)[];
 
 const toolObject = z.strictObject({
   shape: choice(TOOL_SHAPES),
@@ -46,7 +47,9 @@ export const operationSchema = z.strictObject({
   flip: z.boolean().default(false).describe("Work on the other side of sheet faces"),
   strategy: choice(["auto", "flank", "scallop"]).default("auto").describe("auto, flank or scallop"),
   method: choice(["centred"]).default("centred").describe("Flank positioning"),
-  tool: tool.optional().describe("Such as flat:d20,l60, ball:d8, bull:d8,r2 or taper:d6,r3,a4,l50; proposed if left out"),
+  tool: tool
+    .optional()
+    .describe("Such as flat:d20,l60, ball:d8, bull:d8,r2 or taper:d6,r3,a4,l50; proposed if left out"),
   scallop: quantity("mm", 0.0005, 2).default(0.01).describe("Cusp height between passes, mm"),
   tolerance: quantity("mm", 0.0005, 0.5).default(0.002).describe("Chord tolerance, mm"),
   formTolerance: quantity("mm", 0.001, 10).default(0.05).describe("Error allowed each way on a flank-milled face, mm"),
@@ -66,7 +69,9 @@ export const jobSchema = z.strictObject({
   part: z.string().min(1).max(1000).describe("The STEP file, relative to the job file"),
   up: direction.default([0, 0, 1]).describe("The part direction that points at the spindle: z, x, -y or i,j,k"),
   origin: point.default([0, 0, 0]).describe("The model point at the work zero, x,y,z in mm"),
-  machine: choice(["auto", ...namesOf(MACHINES)]).default("auto").describe(`auto, ${namesOf(MACHINES).join(" or ")}`),
+  machine: choice(["auto", ...namesOf(MACHINES)])
+    .default("auto")
+    .describe(`auto, ${namesOf(MACHINES).join(" or ")}`),
   post: choice(namesOf(POSTS)).default("linuxcnc").describe("The control to write G-code for"),
   material: choice(namesOf(MATERIALS)).default("aluminium").describe(namesOf(MATERIALS).join(", ")),
   operations: z
@@ -83,7 +88,10 @@ export type Operation = z.output<typeof operationSchema>;
 export type FieldPath = readonly PropertyKey[];
 
 const dotted = (path: FieldPath): string =>
-  path.map((key) => (typeof key === "number" ? `[${key}]` : `.${String(key)}`)).join("").slice(1) || "job";
+  path
+    .map((key) => (typeof key === "number" ? `[${key}]` : `.${String(key)}`))
+    .join("")
+    .slice(1) || "job";
 
 /** The first thing wrong with a job, or the job with its defaults. */
 export function checkJob(input: unknown): { job: Job } | { path: FieldPath; message: string } {
@@ -91,7 +99,10 @@ export function checkJob(input: unknown): { job: Job } | { path: FieldPath; mess
   if (result.success) return { job: result.data };
   const { issues } = result.error;
   // A misspelt key is the cause of the missing one that comes with it.
-  const issue = issues.find(({ path }) => path[0] === "version") ?? issues.find(({ code }) => code === "unrecognized_keys") ?? issues[0];
+  const issue =
+    issues.find(({ path }) => path[0] === "version") ??
+    issues.find(({ code }) => code === "unrecognized_keys") ??
+    issues[0];
   if (issue.code === "unrecognized_keys") {
     return { path: issue.path, message: `${quote(issue.keys[0])} is not a known field. Check its spelling.` };
   }

@@ -57,7 +57,11 @@ export function planMotion(planned: Toolpath, machine: Machine, setup: Setup, to
         : follow(joints[joints.length - 1], inSetup(move), allowed, planned.tool.fluteLength);
     for (const step of steps) {
       const { tip, axis } = forward(step);
-      builder.add({ tip: pointToPart(setup, tip), axis: directionToPart(setup, axis) }, planned.kinds[move], planned.feeds[move]);
+      builder.add(
+        { tip: pointToPart(setup, tip), axis: directionToPart(setup, axis) },
+        planned.kinds[move],
+        planned.feeds[move],
+      );
       joints.push(step);
     }
   }

@@ -25,7 +25,11 @@ export function jointsAt([x, y, z]: Vec3, a: number, c: number): Joints {
 export function forward({ position: [x, y, z], a, c }: Joints): Pose {
   const levelY = y * Math.cos(a) + z * Math.sin(a);
   return {
-    tip: [x * Math.cos(c) + levelY * Math.sin(c), levelY * Math.cos(c) - x * Math.sin(c), z * Math.cos(a) - y * Math.sin(a)],
+    tip: [
+      x * Math.cos(c) + levelY * Math.sin(c),
+      levelY * Math.cos(c) - x * Math.sin(c),
+      z * Math.cos(a) - y * Math.sin(a),
+    ],
     axis: [Math.sin(a) * Math.sin(c), Math.sin(a) * Math.cos(c), Math.cos(a)],
   };
 }

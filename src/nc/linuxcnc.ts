@@ -29,7 +29,10 @@ export function writeLinuxCnc({ name, machine, setup, warnings, operations }: Pr
   for (const [index, { name: title, toolNumber, tolerance, motion }] of operations.entries()) {
     const { path, joints, seconds } = motion;
     if (!joints) throw new Error("The machine cannot run this path.");
-    lines.push(comment(`Operation ${index + 1}`, title), ...describeTool(path.tool).map((line) => comment("Tool", line)));
+    lines.push(
+      comment(`Operation ${index + 1}`, title),
+      ...describeTool(path.tool).map((line) => comment("Tool", line)),
+    );
     lines.push("G53 G0 Z0");
     if (toolNumber !== loaded) lines.push("M5", `T${toolNumber} M6`, `G43 H${toolNumber}`);
     loaded = toolNumber;

@@ -26,7 +26,12 @@ export const short = (value: number, decimals = 4): string => String(Number(fixe
 /** Users' text, reduced to characters that no control or APT reader takes for anything but text. */
 export function plainText(text: string, maxLength: number): string {
   const bare = text.normalize("NFKD").replace(/\p{M}/gu, "");
-  return bare.replace(/[^A-Za-z0-9 .,:_+-]+/g, " ").replace(/ +/g, " ").trim().slice(0, maxLength).trim();
+  return bare
+    .replace(/[^A-Za-z0-9 .,:_+-]+/g, " ")
+    .replace(/ +/g, " ")
+    .trim()
+    .slice(0, maxLength)
+    .trim();
 }
 
 /** What the operator must load: the path was checked for this tool and no other. */

@@ -37,7 +37,12 @@ export interface LinkOptions {
 export function linkPasses(passes: readonly Pass[], options: LinkOptions): Toolpath {
   const { clearance, speeds } = options;
   const builder = new PathBuilder(clearance.tool, speeds.spindle);
-  const feeds: Record<MoveKind, number> = { [RAPID]: 0, [PLUNGE]: speeds.plungeFeed, [LEAD]: speeds.feed, [CUT]: speeds.feed };
+  const feeds: Record<MoveKind, number> = {
+    [RAPID]: 0,
+    [PLUNGE]: speeds.plungeFeed,
+    [LEAD]: speeds.feed,
+    [CUT]: speeds.feed,
+  };
   let current: Pose | undefined;
   const go = (poses: readonly Pose[], kind: MoveKind): void => {
     for (const pose of poses) {
@@ -110,10 +115,12 @@ function leadOut(end: Station, neighbour: Station | undefined, { clearance, tole
   const firstGap = (clearance.contact(end, end, slack)?.distance ?? 0) + slack;
   for (const radius of [LEAD_RADIUS, LEAD_RADIUS / 4]) {
     for (const away of [normal, unit(add(normal, axis))]) {
-      const arc = spread(0, Math.PI / 2, LEAD_STEPS).slice(1).map((angle) => {
-        const forward = addScaled(tip, ahead ?? normal, radius * Math.sin(angle));
-        return addScaled(forward, away, radius * (1 - Math.cos(angle)));
-      });
+      const arc = spread(0, Math.PI / 2, LEAD_STEPS)
+        .slice(1)
+        .map((angle) => {
+          const forward = addScaled(tip, ahead ?? normal, radius * Math.sin(angle));
+          return addScaled(forward, away, radius * (1 - Math.cos(angle)));
+        });
       const straight = [addScaled(tip, away, radius / 4), addScaled(tip, away, radius)];
       for (const tips of ahead && length(ahead) > 0 ? [arc, straight] : [straight]) {
         const poses = tips.map((point) => ({ tip: point, axis }));

@@ -19,11 +19,14 @@ export function orderPasses(passes: readonly Pass[], start: Vec3, spacing: numbe
   const ordered: Pass[] = [];
   let here = start;
   for (let reach = 2 * spacing; done.size < passes.length; reach *= 2) {
-    const open = itemsNear(tree, here, reach).map((item) => entries[item]).filter((entry) => !done.has(entry.pass));
+    const open = itemsNear(tree, here, reach)
+      .map((item) => entries[item])
+      .filter((entry) => !done.has(entry.pass));
     const nearest = minBy(open, (entry) => distance(entry.tip, here));
     if (!nearest || distance(nearest.tip, here) > reach) continue;
     const { pass, index } = nearest;
-    const turned = index === 0 ? pass : isLoop(pass) ? [...pass.slice(index, -1), ...pass.slice(0, index + 1)] : pass.toReversed();
+    const turned =
+      index === 0 ? pass : isLoop(pass) ? [...pass.slice(index, -1), ...pass.slice(0, index + 1)] : pass.toReversed();
     done.add(pass);
     ordered.push(turned);
     here = turned[turned.length - 1].tip;

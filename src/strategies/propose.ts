@@ -43,12 +43,19 @@ export function propose(question: Question, strategy: StrategyName | "auto", too
   const twist = Math.max(0, ...ruled.map((face) => face.twist()));
   const shape = twist > TWISTED ? `Ruled, with ${Math.round(toDegrees(twist))}° of twist` : "Ruled, without twist";
   const [cutter, size] = tool ? [tool, ""] : sizeFlankTool(question, ruled, twist);
-  return { strategy: chosen, tool: cutter, reason: `${allRuled ? `${shape}, so the` : "The"} side of the tool cuts each face in one pass${size}.` };
+  return {
+    strategy: chosen,
+    tool: cutter,
+    reason: `${allRuled ? `${shape}, so the` : "The"} side of the tool cuts each face in one pass${size}.`,
+  };
 }
 
 function isWall({ part, up }: Question, face: Face): boolean {
   const rises = sampleFace(part, face, 60).map((uv) => dot(surfacePointAt(face, ...uv).normal, up));
-  return Math.min(...rises.map(Math.abs)) < WALL_NORMAL && rises.reduce((a, b) => a + Math.abs(b), 0) / rises.length < 1.4 * WALL_NORMAL;
+  return (
+    Math.min(...rises.map(Math.abs)) < WALL_NORMAL &&
+    rises.reduce((a, b) => a + Math.abs(b), 0) / rises.length < 1.4 * WALL_NORMAL
+  );
 }
 
 function sizeBall({ part, faces, allowance }: Question): [ToolSpec, string] {
@@ -57,7 +64,8 @@ function sizeBall({ part, faces, allowance }: Question): [ToolSpec, string] {
   // A tiny fillet is not worth a tiny tool over the whole area: it is reported as unreached instead.
   const largest = Math.min(forArea, Math.max(1.9 * hollow, forArea / 3));
   const diameter = DIAMETERS.find((size) => size <= largest) ?? 1;
-  const limit = 1.9 * hollow < forArea && diameter < 2 * hollow ? `fits the ${formatMm(hollow)} hollows` : "suits its size";
+  const limit =
+    1.9 * hollow < forArea && diameter < 2 * hollow ? `fits the ${formatMm(hollow)} hollows` : "suits its size";
   return [{ shape: "ball", diameter }, `; Ø${formatMm(diameter)} ${limit}`];
 }
 
@@ -68,7 +76,11 @@ function sizeFlankTool(question: Question, ruled: RuledFace[], twist: number): [
   const shape = twist > TWISTED ? "ball" : "flat";
   const sizes = DIAMETERS.filter((size) => size <= Math.max(4, depth / 2) && size >= Math.min(16, depth / 15));
   const trials = sizes.map((diameter) => {
-    const spec: ToolSpec = { shape, diameter, fluteLength: Math.max(3 * diameter, 5 * Math.ceil((1.05 * depth + diameter / 2 + 1) / 5)) };
+    const spec: ToolSpec = {
+      shape,
+      diameter,
+      fluteLength: Math.max(3 * diameter, 5 * Math.ceil((1.05 * depth + diameter / 2 + 1) / 5)),
+    };
     const walls = tried.map(({ face }) => wallFor(face, { ...question, tool: resolveTool(spec) }));
     const coverage = Math.min(1, ...walls.map((wall) => wall.coverage()));
     return { spec, coverage, error: Math.max(0, ...walls.map((wall) => wall.worstError())) };
@@ -76,5 +88,8 @@ function sizeFlankTool(question: Question, ruled: RuledFace[], twist: number): [
   const widest = Math.max(...trials.map((trial) => trial.coverage));
   const best = trials.find((trial) => trial.coverage >= widest - 0.08 && trial.error <= 0.8 * question.formTolerance);
   const { spec } = best ?? trials[trials.length - 1];
-  return [spec, `; Ø${formatMm(spec.diameter)} is ${best ? "the stiffest that should hold the tolerance" : "as thin as this depth allows"}`];
+  return [
+    spec,
+    `; Ø${formatMm(spec.diameter)} is ${best ? "the stiffest that should hold the tolerance" : "as thin as this depth allows"}`,
+  ];
 }

@@ -64,12 +64,17 @@ export function formatToolSpec(spec: ToolSpec): string {
 function cornerRadiusOf({ shape, diameter, cornerRadius }: ToolSpec): number {
   const own = shape === "flat" ? 0 : shape === "ball" ? diameter / 2 : undefined;
   if (own !== undefined && cornerRadius !== undefined && Math.abs(cornerRadius - own) > 1e-9) {
-    throw new InputError(`A ${shape} tool of ${formatMm(diameter)} cannot have a corner radius of ${formatMm(cornerRadius)}. Use the bull shape.`);
+    throw new InputError(
+      `A ${shape} tool of ${formatMm(diameter)} cannot have a corner radius of ${formatMm(cornerRadius)}. Use the bull shape.`,
+    );
   }
-  if (shape === "bull" && !cornerRadius) throw new InputError("A bull-nose tool needs its corner radius, as in bull:d8,r2.");
+  if (shape === "bull" && !cornerRadius)
+    throw new InputError("A bull-nose tool needs its corner radius, as in bull:d8,r2.");
   const radius = own ?? cornerRadius ?? 0;
   if (radius > diameter / 2 + 1e-9) {
-    throw new InputError(`A corner radius of ${formatMm(radius)} does not fit a ${formatMm(diameter)} tool. It can be at most ${formatMm(diameter / 2)}.`);
+    throw new InputError(
+      `A corner radius of ${formatMm(radius)} does not fit a ${formatMm(diameter)} tool. It can be at most ${formatMm(diameter / 2)}.`,
+    );
   }
   return Math.min(radius, diameter / 2);
 }
@@ -80,24 +85,43 @@ export function resolveTool(spec: ToolSpec): Tool {
   const cornerRadius = cornerRadiusOf(spec);
   if ((shape === "taper") !== Boolean(spec.taperAngle)) {
     throw new InputError(
-      shape === "taper" ? "A taper tool needs its half angle, as in taper:d6,r3,a4,l50." : `A ${shape} tool has no angle. Use the taper shape.`,
+      shape === "taper"
+        ? "A taper tool needs its half angle, as in taper:d6,r3,a4,l50."
+        : `A ${shape} tool has no angle. Use the taper shape.`,
     );
   }
   const taper = toRadians(spec.taperAngle ?? 0);
   const fluteLength = spec.fluteLength ?? Math.min(3 * diameter, spec.stickOut ?? Infinity);
   if (fluteLength < cornerRadius) {
-    throw new InputError(`Flutes of ${formatMm(fluteLength)} end inside the corner. Make them at least ${formatMm(cornerRadius)} long.`);
+    throw new InputError(
+      `Flutes of ${formatMm(fluteLength)} end inside the corner. Make them at least ${formatMm(cornerRadius)} long.`,
+    );
   }
   const shankDiameter = spec.shankDiameter ?? 2 * sideRadius({ diameter, cornerRadius, taper }, fluteLength);
   const stickOut = spec.stickOut ?? fluteLength + Math.max(10, 2 * diameter);
   if (stickOut < fluteLength) {
-    throw new InputError(`A stick-out of ${formatMm(stickOut)} puts flutes inside the holder. Make it at least ${formatMm(fluteLength)}.`);
+    throw new InputError(
+      `A stick-out of ${formatMm(stickOut)} puts flutes inside the holder. Make it at least ${formatMm(fluteLength)}.`,
+    );
   }
   const holderDiameter = spec.holderDiameter ?? Math.max(25, Math.ceil(2 * shankDiameter));
   if (holderDiameter < shankDiameter) {
-    throw new InputError(`A holder of ${formatMm(holderDiameter)} cannot grip a shank of ${formatMm(shankDiameter)}. Make it wider.`);
+    throw new InputError(
+      `A holder of ${formatMm(holderDiameter)} cannot grip a shank of ${formatMm(shankDiameter)}. Make it wider.`,
+    );
   }
   const teeth = spec.teeth ?? (shape === "ball" ? 2 : 3);
   const holderLength = spec.holderLength ?? 80;
-  return { shape, diameter, cornerRadius, taper, fluteLength, teeth, shankDiameter, stickOut, holderDiameter, holderLength };
+  return {
+    shape,
+    diameter,
+    cornerRadius,
+    taper,
+    fluteLength,
+    teeth,
+    shankDiameter,
+    stickOut,
+    holderDiameter,
+    holderLength,
+  };
 }

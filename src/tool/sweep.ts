@@ -95,10 +95,7 @@ function copy(source: Float64Array, target: Float64Array): void {
   for (let k = 0; k < 6; k++) target[k] = source[k];
 }
 
-/**
- * The signed distance from a point to all that a section sweeps between the pose at offset `from` and the next.
- * It is convex along the move, so the search closes in from both ends.
- */
+/** The signed distance from a point to all that a section sweeps between the pose at offset `from` and the next. */
 export function sweptDistance(
   section: Section,
   poses: Float64Array,
@@ -108,7 +105,7 @@ export function sweptDistance(
   z: number,
   out: Float64Array,
 ): number {
-  // Start where the corner's centre passes nearest: for a ball that is the answer.
+  // Start where the corner's centre passes nearest: under a ball, that is the answer.
   const lift = section.cornerHeight;
   const startX = poses[from] + lift * poses[from + 3];
   const startY = poses[from + 1] + lift * poses[from + 4];
@@ -118,6 +115,39 @@ export function sweptDistance(
   const moveZ = poses[from + 8] + lift * poses[from + 11] - startZ;
   const ahead = (x - startX) * moveX + (y - startY) * moveY + (z - startZ) * moveZ;
   const guess = ahead <= 0 ? 0 : Math.min(1, ahead / (moveX * moveX + moveY * moveY + moveZ * moveZ));
+  if (section.cornerOffset === 0 && axisHolds(poses, from)) {
+    const dx = x - startX - guess * moveX;
+    const dy = y - startY - guess * moveY;
+    const dz = z - startZ - guess * moveZ;
+    const toCentre = Math.sqrt(dx * dx + dy * dy + dz * dz);
+    if (dx * poses[from + 3] + dy * poses[from + 4] + dz * poses[from + 5] < -section.sinTaper * toCentre) {
+      out[0] = dx / toCentre;
+      out[1] = dy / toCentre;
+      out[2] = dz / toCentre;
+      out[OUT_FRACTION] = guess;
+      return toCentre - section.cornerRadius;
+    }
+  }
+  return searchMove(section, poses, from, guess, x, y, z, out);
+}
+
+function axisHolds(poses: Float64Array, from: number): boolean {
+  return (
+    poses[from + 3] === poses[from + 9] && poses[from + 4] === poses[from + 10] && poses[from + 5] === poses[from + 11]
+  );
+}
+
+/** The distance is convex along the move, so the search closes in on its minimum from both sides. */
+function searchMove(
+  section: Section,
+  poses: Float64Array,
+  from: number,
+  guess: number,
+  x: number,
+  y: number,
+  z: number,
+  out: Float64Array,
+): number {
   atFraction(section, poses, from, guess, x, y, z, out);
   const end = out[OUT_SLOPE] < 0 ? 1 : 0;
   if (out[OUT_SLOPE] * (guess - end) < SWEEP_PRECISION) return out[OUT_DISTANCE];
@@ -160,7 +190,11 @@ export class SweptSection implements Solid {
   along(poses: Float64Array, from: number): this {
     this.poses = poses;
     this.from = from;
-    this.bend = norm(poses[from + 9] - poses[from + 3], poses[from + 10] - poses[from + 4], poses[from + 11] - poses[from + 5]);
+    this.bend = norm(
+      poses[from + 9] - poses[from + 3],
+      poses[from + 10] - poses[from + 4],
+      poses[from + 11] - poses[from + 5],
+    );
     return this;
   }
 

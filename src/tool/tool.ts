@@ -64,7 +64,10 @@ export function holderSection(tool: Tool, stickOut = tool.stickOut): Section {
 /** The cutter and an endless shank. Where these are clear, the tool can also leave along its axis. */
 export function columnSections(tool: Tool): Section[] {
   if (tool.taper === 0 && tool.shankDiameter <= tool.diameter) return [cutterSection(tool, SKY)];
-  return [cutterSection(tool), cylinder("shank", Math.max(tool.shankDiameter, 2 * sideRadius(tool, tool.fluteLength)), tool.fluteLength, SKY)];
+  return [
+    cutterSection(tool),
+    cylinder("shank", Math.max(tool.shankDiameter, 2 * sideRadius(tool, tool.fluteLength)), tool.fluteLength, SKY),
+  ];
 }
 
 type Profile = Pick<Tool, "diameter" | "cornerRadius" | "taper">;

@@ -35,7 +35,10 @@ export function findCollisions(target: Target, pieces: Pieces, progress: Progres
   const { part, allowance, tolerance } = target;
   const { tool } = pieces;
   const found: Collisions = {};
-  const selected = faceMask(part, target.faces.map((face) => face.id));
+  const selected = faceMask(
+    part,
+    target.faces.map((face) => face.id),
+  );
   const others = selected.map((flag) => 1 - flag);
   const cutter = new SweptSection(cutterSection(tool));
   const shank = new SweptSection(shankSection(tool));
@@ -44,7 +47,11 @@ export function findCollisions(target: Target, pieces: Pieces, progress: Progres
   for (let piece = 1; piece < pieces.kinds.length; piece++) {
     const offset = POSE_SIZE * (piece - 1);
     const search = (solid: SweptSection, below: number, precision: number, faces?: Uint8Array): Hit | undefined => {
-      const contact = nearestContact(part, solid.along(pieces.poses, offset), { below: below + allowance, precision, faces });
+      const contact = nearestContact(part, solid.along(pieces.poses, offset), {
+        below: below + allowance,
+        precision,
+        faces,
+      });
       return contact && { ...contact, distance: contact.distance - allowance, move: pieces.moves[piece] };
     };
     const deeper = (known: Hit | undefined, solid: SweptSection, gap: number, faces?: Uint8Array): Hit | undefined => {
@@ -58,7 +65,9 @@ export function findCollisions(target: Target, pieces: Pieces, progress: Progres
       return !nearestContact(part, solid, { below: gap + allowance, precision: Math.abs(gap) / 10, any: true });
     };
     const lengthThatClears = (sectionAt: (size: number) => Section, gap: number, least: number): number =>
-      isClear(sectionAt(least), gap) ? least : Math.ceil(bisect((size) => isClear(sectionAt(size), gap), LONGEST_TOOL, least, 0.1));
+      isClear(sectionAt(least), gap)
+        ? least
+        : Math.ceil(bisect((size) => isClear(sectionAt(size), gap), LONGEST_TOOL, least, 0.1));
 
     if (pieces.kinds[piece] === RAPID) found.rapid = deeper(found.rapid, cutter, 0);
     else {

@@ -1,7 +1,7 @@
 import { minBy } from "../math/solvers.js";
 import { formatMm } from "../math/text.js";
 import type { Tool } from "../tool/tool.js";
-import { type Collisions, HOLDER_GAP, type Hit } from "./collisions.js";
+import { type Collisions, type Hit, HOLDER_GAP } from "./collisions.js";
 import type { Problem } from "./problem.js";
 import { OBSTACLES, type Obstacle } from "./reach.js";
 import type { Sample } from "./survey.js";

@@ -1,11 +1,18 @@
 import { type BoxTree, buildBoxTree, emptyBoxes, growBox, itemsNear } from "../geometry/box-tree.js";
 import type { SurfacePoint } from "../geometry/face.js";
-import type { Vec3 } from "../math/vec3.js";
+import { distance, norm, readVec, type Vec3 } from "../math/vec3.js";
 import { newSweepResult, POSE_SIZE, sweptDistance } from "../tool/sweep.js";
 import { cutterSection, type Section, sideRadius } from "../tool/tool.js";
 import type { Pieces } from "./pieces.js";
 
 const HEIGHT_PRECISION = 1e-6;
+
+/** The pieces that matter near a point, each with the tangent plane of its distance there: gradient, then value. */
+export interface Candidates {
+  centre: Vec3;
+  pieces: number[];
+  planes: number[];
+}
 
 /** Measures how much material the swept cutter leaves above points of a face. */
 export class Heights {
@@ -13,7 +20,9 @@ export class Heights {
   readonly hit = newSweepResult();
   private readonly cutter: Section;
   private readonly tree: BoxTree;
-  private readonly distances: Float64Array;
+  private readonly planes: Float64Array;
+  /** The most that the axis turns in a piece. Distances are convex but for this. */
+  private turn = 0;
 
   constructor(
     private readonly pieces: Pieces,
@@ -24,10 +33,12 @@ export class Heights {
   ) {
     const { tool, poses } = pieces;
     this.cutter = cutterSection(tool);
-    this.distances = new Float64Array(included.length);
+    this.planes = new Float64Array(4 * included.length);
     const radius = sideRadius(tool, tool.fluteLength);
     const boxes = emptyBoxes(included.length);
     included.forEach((piece, item) => {
+      const axisAt = (pose: number): Vec3 => readVec(poses, POSE_SIZE * pose + 3);
+      this.turn = Math.max(this.turn, distance(axisAt(piece - 1), axisAt(piece)));
       for (let at = POSE_SIZE * (piece - 1); at <= POSE_SIZE * piece; at += POSE_SIZE) {
         const [i, j, k] = [poses[at + 3], poses[at + 4], poses[at + 5]];
         const [dx, dy, dz] = [i, j, k].map((along) => radius * Math.sqrt(Math.max(0, 1 - along * along)) + 0.05);
@@ -46,16 +57,34 @@ export class Heights {
   }
 
   /** The pieces that may be the lowest somewhere within `radius` of a point, out of `among` or else out of all. */
-  candidates(centre: Vec3, radius: number, among?: readonly number[]): number[] {
-    const { distances } = this;
-    const pool = among ?? itemsNear(this.tree, centre, radius + this.ceiling).map((item) => this.included[item]);
-    let nearest = Infinity;
+  candidates(centre: Vec3, radius: number, among?: Candidates): Candidates {
+    const { hit, planes } = this;
+    const pool =
+      among?.pieces ?? itemsNear(this.tree, centre, radius + this.ceiling).map((item) => this.included[item]);
+    let nearest = 0;
     for (let i = 0; i < pool.length; i++) {
-      distances[i] = this.distance(pool[i], centre[0], centre[1], centre[2]);
-      if (distances[i] < nearest) nearest = distances[i];
+      planes[4 * i + 3] = this.distance(pool[i], centre[0], centre[1], centre[2]);
+      for (let k = 0; k < 3; k++) planes[4 * i + k] = hit[k];
+      if (planes[4 * i + 3] < planes[nearest + 3]) nearest = 4 * i;
     }
-    const limit = Math.min(nearest + 2 * radius, this.ceiling + radius);
-    return pool.filter((_, i) => distances[i] <= limit);
+    // The nearest piece's distance rises above its tangent plane no faster than that of its corner's sphere.
+    const least = planes[nearest + 3];
+    const toCore = least + this.cutter.cornerRadius;
+    const highest = least + 0.1 * Math.max(0, least);
+    const bulge = toCore > 0 ? (radius * radius) / (2 * toCore) : Infinity;
+    const kept: Candidates = { centre, pieces: [], planes: [] };
+    for (let i = 0, at = 0; i < pool.length; i++, at += 4) {
+      const tilt = norm(
+        planes[at] - planes[nearest],
+        planes[at + 1] - planes[nearest + 1],
+        planes[at + 2] - planes[nearest + 2],
+      );
+      const reach = Math.min(2 * radius, bulge + radius * (tilt + this.turn));
+      if (planes[at + 3] > highest + reach || planes[at + 3] > this.ceiling + radius) continue;
+      kept.pieces.push(pool[i]);
+      kept.planes.push(planes[at], planes[at + 1], planes[at + 2], planes[at + 3]);
+    }
+    return kept;
   }
 
   /** The height that one piece leaves along the normal, or minus the depth of its cut; at most `cap`. */
@@ -64,33 +93,44 @@ export class Heights {
     let height = 0;
     // Newton's method on a convex distance comes up from below, and never steps past the surface.
     for (let step = 0; step < 30; step++) {
-      const rest = this.distance(piece, point[0] + height * normal[0], point[1] + height * normal[1], point[2] + height * normal[2]);
+      const rest = this.distance(
+        piece,
+        point[0] + height * normal[0],
+        point[1] + height * normal[1],
+        point[2] + height * normal[2],
+      );
       if (rest < HEIGHT_PRECISION) return height + rest;
+      if (height + rest >= cap) return cap;
       const closing = -(hit[0] * normal[0] + hit[1] * normal[1] + hit[2] * normal[2]);
       if (closing < 1e-9) return cap;
       height += rest / closing;
       if (height >= cap) return cap;
-      if (rest < 100 * HEIGHT_PRECISION && closing > 0.5) break;
+      // Nearly head-on, the step's own error is of the order of rest² × slant² over the cutter's radius.
+      if (closing > 0.5 && rest * rest * (1 - closing) < HEIGHT_PRECISION * this.cutter.cornerRadius) break;
     }
     return height;
   }
 
   /** The piece that leaves least at a point, with that height; piece 0 if none comes below the ceiling. */
-  lowest(at: SurfacePoint, candidates: readonly number[]): { piece: number; height: number } {
-    const { distances } = this;
-    let nearest = 0;
-    for (let i = 0; i < candidates.length; i++) {
-      distances[i] = this.distance(candidates[i], at.point[0], at.point[1], at.point[2]);
-      if (distances[i] < distances[nearest]) nearest = i;
+  lowest(at: SurfacePoint, { centre, pieces, planes }: Candidates): { piece: number; height: number } {
+    const bounds = this.planes;
+    const [x, y, z] = [at.point[0] - centre[0], at.point[1] - centre[1], at.point[2] - centre[2]];
+    const slack = this.turn * (x * x + y * y + z * z);
+    let first = 0;
+    for (let i = 0; i < pieces.length; i++) {
+      bounds[i] = planes[4 * i] * x + planes[4 * i + 1] * y + planes[4 * i + 2] * z + planes[4 * i + 3] - slack;
+      if (planes[4 * i + 3] < planes[4 * first + 3]) first = i;
     }
     let piece = 0;
     let height = this.ceiling;
-    // A height is never less than the distance, so the nearest piece rules most others out.
-    for (let n = 0; n < candidates.length; n++) {
-      const i = (nearest + n) % candidates.length;
-      if (distances[i] >= height) continue;
-      const own = this.above(candidates[i], at, height);
-      if (own < height) [piece, height] = [candidates[i], own];
+    // A height is never less than the distance, nor that than its tangent plane: most pieces need no measuring.
+    for (let n = -1; n < pieces.length && pieces.length > 0; n++) {
+      const i = n < 0 ? first : n;
+      if (bounds[i] >= height || n === first) continue;
+      const own = this.above(pieces[i], at, height);
+      if (own >= height) continue;
+      piece = pieces[i];
+      height = own;
     }
     return { piece, height };
   }

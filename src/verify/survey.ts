@@ -2,7 +2,7 @@ import { buildBoxTree, emptyBoxes, growBox } from "../geometry/box-tree.js";
 import { type SurfacePoint, surfacePointAt } from "../geometry/face.js";
 import { addScaled, cross, distance, length, lerp, readVec, sub } from "../math/vec3.js";
 import { crestBound } from "./crest.js";
-import { Heights } from "./heights.js";
+import { type Candidates, Heights } from "./heights.js";
 import type { Pieces } from "./pieces.js";
 import { type Obstacle, type ReachTest, reachTest } from "./reach.js";
 import type { Progress, Target } from "./target.js";
@@ -63,18 +63,18 @@ export function survey(target: Target, pieces: Pieces, options: SurveyOptions): 
   const clusterRadius = Math.max(2, pieces.tool.diameter / 2);
 
   // Going down the tree, each cluster of triangles hands its children a shorter list of pieces.
-  function descend(node: number, inherited: number[] | undefined, inheritedRadius: number): void {
+  function descend(node: number, inherited: Candidates | undefined, inheritedRadius: number): void {
     const [low, high] = [readVec(tree.boxes, 6 * node), readVec(tree.boxes, 6 * node + 3)];
     const radius = 0.55 * distance(low, high);
     const child = tree.children[node];
-    const narrow = inherited ? radius < 0.7 * inheritedRadius : radius < clusterRadius || !child;
+    const narrow = !child || radius < (inherited ? inheritedRadius / 2 : clusterRadius);
     const candidates = narrow ? heights.candidates(lerp(low, high, 0.5), radius, inherited) : inherited;
     if (child) {
       for (const branch of [child, child + 1]) descend(branch, candidates, narrow ? radius : inheritedRadius);
       return;
     }
     for (let i = tree.ranges[2 * node]; i < tree.ranges[2 * node + 1]; i++) {
-      options.visit(explorer.explore(options.triangles[tree.items[i]], candidates ?? []));
+      options.visit(explorer.explore(options.triangles[tree.items[i]], candidates as Candidates));
       if (i % 1024 === 0) options.progress?.(i / options.triangles.length);
     }
   }
@@ -83,8 +83,9 @@ export function survey(target: Target, pieces: Pieces, options: SurveyOptions): 
 
 class TriangleExplorer {
   private readonly vertices = new Map<number, Sample>();
+  private crestMeasured = false;
   private result: TriangleSurvey = { triangle: 0, corners: [], area: 0, unreached: [] };
-  private candidates: readonly number[] = [];
+  private candidates: Candidates = { centre: [0, 0, 0], pieces: [], planes: [] };
 
   constructor(
     private readonly target: Target,
@@ -93,9 +94,10 @@ class TriangleExplorer {
     private readonly options: SurveyOptions,
   ) {}
 
-  explore(triangle: number, candidates: readonly number[]): TriangleSurvey {
+  explore(triangle: number, candidates: Candidates): TriangleSurvey {
     const { mesh } = this.target;
     this.candidates = candidates;
+    this.crestMeasured = false;
     this.result = { triangle, corners: [], area: 0, unreached: [] };
     for (let h = 3 * triangle; h < 3 * triangle + 3; h++) {
       const vertex = mesh.triangles[h];
@@ -143,8 +145,10 @@ class TriangleExplorer {
       if (longest < this.target.grain / 100 || depth > 24) return;
       const crest = crestBound(corners, this.heights, this.options.gouge);
       const settled = (): boolean => crest.height <= this.options.enough(this.result.peak?.height ?? 0);
-      // The first crest of a triangle is always measured: the map shows it.
-      if (crest.share > 0 && (depth === 0 || !settled())) {
+      // On a large triangle the bound is loose, and so is its place. The map wants one crest from each, though.
+      const worthMeasuring = settled() ? !this.crestMeasured : longest < this.target.grain / 2;
+      if (crest.share > 0 && worthMeasuring) {
+        this.crestMeasured ||= settled();
         const sample = this.between(corners[crest.side], corners[(crest.side + 1) % 3], crest.share);
         if (sample.obstacle && longest < this.target.grain / 2) return;
       }

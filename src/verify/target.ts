@@ -25,7 +25,7 @@ export interface Target {
 /** Triangles follow the grain, but their number stays in a range that draws well. */
 export function meshTarget(part: Part, faces: Face[], grain: number): Mesh {
   const area = totalArea(part, faces);
-  const maxEdge = clamp(1.6 * grain, Math.sqrt(area / 40_000), Math.sqrt(area / 2_500));
+  const maxEdge = clamp(2 * grain, Math.sqrt(area / 40_000), Math.sqrt(area / 2_500));
   return meshFaces(part, faces, { maxEdge, maxTurn: 0.2, tolerance: Infinity });
 }
 

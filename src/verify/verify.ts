@@ -53,7 +53,9 @@ export function verify(target: Target, path: Toolpath, progress: Progress = () =
       corners.forEach((corner, k) => {
         const vertex = mesh.triangles[3 * triangle + k];
         const showCrest = target.contact === "tip" && corner.height > -target.maxGouge;
-        map[vertex] = corner.obstacle ? Number.NaN : Math.max(map[vertex], showCrest && peak ? peak.height : corner.height);
+        map[vertex] = corner.obstacle
+          ? Number.NaN
+          : Math.max(map[vertex], showCrest && peak ? peak.height : corner.height);
         ownGouge = Math.max(ownGouge, -corner.height);
       });
       for (const { sample, area: lost } of unreached) {

@@ -1,5 +1,5 @@
 import { InputError } from "../../math/errors.js";
-import { cross, length, readVec, sub } from "../../math/vec3.js";
+import { cross, length, lerp, readVec, sub } from "../../math/vec3.js";
 import { type Brep, type Face, pointAt, surfacePointAt } from "../face.js";
 import { next } from "./half-edges.js";
 import { outliner } from "./outline.js";
@@ -58,10 +58,14 @@ export function meshFaces(brep: Brep, faces: readonly Face[], quality: MeshQuali
     const sideAt = new Map(sides.map((side) => [sideKey(side.from, side.to), side]));
     triangles.forEach((vertex, h) => {
       const [a, b] = [nodes[vertex], nodes[triangles[next(h)]]];
-      const side = sideAt.get(sideKey(vertex, triangles[next(h)]));
+      const side = vertex < outline.places.length ? sideAt.get(sideKey(vertex, triangles[next(h)])) : undefined;
       piece.triangles[h] = vertexCount + vertex;
       piece.edges[h] = side?.edge ?? -1;
-      piece.middles.set(side?.middle ?? pointAt(face, (a.u + b.u) / 2, (a.v + b.v) / 2), 3 * h);
+      const flat = quality.tolerance === Infinity;
+      const middle = flat
+        ? lerp(a.point, b.point, 0.5)
+        : (side?.middle ?? pointAt(face, (a.u + b.u) / 2, (a.v + b.v) / 2));
+      for (let k = 0; k < 3; k++) piece.middles[3 * h + k] = middle[k];
     });
     piece.faces.fill(face.id);
     pieces.push(piece);

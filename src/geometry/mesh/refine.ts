@@ -2,14 +2,7 @@ import FlatQueue from "flatqueue";
 import { distance, dot } from "../../math/vec3.js";
 import { type Face, pointAt, surfacePointAt } from "../face.js";
 import { findTwins, next, previous } from "./half-edges.js";
-import {
-  type MeshNode,
-  type MeshQuality,
-  meshNode,
-  quarterGap,
-  relativeLength,
-  SHORTEST_SIDE,
-} from "./sizing.js";
+import { type MeshNode, type MeshQuality, meshNode, quarterGap, relativeLength, SHORTEST_SIDE } from "./sizing.js";
 
 const doubleArea = (a: MeshNode, b: MeshNode, c: MeshNode): number =>
   (b.u - a.u) * (c.v - a.v) - (b.v - a.v) * (c.u - a.u);
@@ -19,7 +12,13 @@ const doubleArea = (a: MeshNode, b: MeshNode, c: MeshNode): number =>
  * Delaunay in the sizing metric, which stretches triangles along the straight direction of a fillet.
  * Grows `nodes` and `triangles` in place, and returns false if it ran out of `budget` triangles.
  */
-export function refine(face: Face, nodes: MeshNode[], triangles: number[], quality: MeshQuality, budget: number): boolean {
+export function refine(
+  face: Face,
+  nodes: MeshNode[],
+  triangles: number[],
+  quality: MeshQuality,
+  budget: number,
+): boolean {
   const twins = Array.from(findTwins(triangles, nodes.length));
   const queue = new FlatQueue<number>();
   const waiting: boolean[] = triangles.map(() => false);
@@ -43,8 +42,12 @@ export function refine(face: Face, nodes: MeshNode[], triangles: number[], quali
 
   function shouldFlip(h: number): boolean {
     if (twins[h] < 0) return false;
-    const [a, b, c, d] = [from(h), from(next(h)), from(previous(h)), from(previous(twins[h]))];
-    const [first, second] = [doubleArea(c, a, d), doubleArea(d, b, c)];
+    const a = from(h);
+    const b = from(next(h));
+    const c = from(previous(h));
+    const d = from(previous(twins[h]));
+    const first = doubleArea(c, a, d);
+    const second = doubleArea(d, b, c);
     if (Math.min(first, second) <= 1e-9 * (first + second)) return false;
     const uu = a.uu + b.uu + c.uu + d.uu;
     const uv = a.uv + b.uv + c.uv + d.uv;
@@ -105,15 +108,19 @@ export function refine(face: Face, nodes: MeshNode[], triangles: number[], quali
     const [a, b, c] = [from(h), from(next(h)), from(previous(h))];
     const side = lengthOf(h) ** 2;
     const stretch = Math.sqrt(Math.max(0, (a.uu + b.uu) * (a.vv + b.vv) - (a.uv + b.uv) ** 2)) / 2;
-    return doubleArea(a, b, c) * stretch < 1e-7 * side && Math.max(relativeLength(a, c), relativeLength(b, c)) ** 2 <= side;
+    return (
+      doubleArea(a, b, c) * stretch < 1e-7 * side && Math.max(relativeLength(a, c), relativeLength(b, c)) ** 2 <= side
+    );
   }
 
   function needsSplit(h: number): boolean {
     const [a, b] = [from(h), from(next(h))];
+    const tooLong = lengthOf(h) > 1;
+    if (tooLong && distance(a.point, b.point) > SHORTEST_SIDE) return true;
+    if (!tooLong && (face.surface.type === "plane" || quality.tolerance === Infinity)) return false;
     const middle = pointAt(face, (a.u + b.u) / 2, (a.v + b.v) / 2);
     if (distance(a.point, middle) + distance(middle, b.point) < SHORTEST_SIDE) return false;
-    if (lengthOf(h) > 1) return true;
-    if (face.surface.type === "plane" || quality.tolerance === Infinity) return false;
+    if (tooLong) return true;
     const strays = (near: MeshNode, far: MeshNode): boolean => {
       const { point, normal } = surfacePointAt(face, 0.75 * near.u + 0.25 * far.u, 0.75 * near.v + 0.25 * far.v);
       return Math.abs(dot(quarterGap(near.point, middle, far.point, point), normal)) > quality.tolerance;

@@ -7,7 +7,7 @@ export interface MeshQuality {
   maxEdge: number;
   /** Largest turn of the normal along a side, radians. */
   maxTurn: number;
-  /** Largest gap between a curved triangle and its face, mm. */
+  /** Largest gap between a curved triangle and its face, mm. At Infinity the triangles are flat. */
   tolerance: number;
 }
 

@@ -1,5 +1,19 @@
 import type { RuledFace } from "../../geometry/ruled.js";
-import { add, addScaled, clamp, cross, distance, dot, length, lerp, reject, scale, sub, unit, type Vec3 } from "../../math/vec3.js";
+import {
+  add,
+  addScaled,
+  clamp,
+  cross,
+  distance,
+  dot,
+  length,
+  lerp,
+  reject,
+  scale,
+  sub,
+  unit,
+  type Vec3,
+} from "../../math/vec3.js";
 import type { Flank, Misfit, Placement, RailTouch } from "./positioning.js";
 
 /** Below this twist (radians) the cutter simply lies on the ruling: the error is under a millionth of its radius. */
@@ -58,7 +72,10 @@ export function centred(ruled: RuledFace, t: number, flank: Flank, spindleSide: 
     const normal = addScaled(scale(bisector, Math.cos(roll)), sideways, Math.sin(roll));
     return { pivot, normal, line: addScaled(scale(along, Math.cos(turn)), cross(normal, along), Math.sin(turn)) };
   };
-  let touches: Placement["touches"] = [{ t, point: ends[0] }, { t, point: ends[1] }];
+  let touches: Placement["touches"] = [
+    { t, point: ends[0] },
+    { t, point: ends[1] },
+  ];
   if (!(length(along) > 0 && length(bisector) > 0)) return "no-solution";
   if (twist < UNTWISTED) return { ...frameAt(0, 0), touches };
 

@@ -29,7 +29,9 @@ function rulingsOf(face: Face, up: Vec3): RuledFace {
 
 function check({ faces, up, formTolerance, tolerance }: Request): void {
   if (faces.length > MAX_FLANK_FACES) {
-    throw new InputError(`One flank operation takes at most ${MAX_FLANK_FACES} faces, not ${faces.length}. Split it in several.`);
+    throw new InputError(
+      `One flank operation takes at most ${MAX_FLANK_FACES} faces, not ${faces.length}. Split it in several.`,
+    );
   }
   if (formTolerance < tolerance) {
     throw new InputError(
@@ -59,13 +61,23 @@ function explain({ setup: { ruled } }: Wall, trace: Trace, { tool, allowance, pa
     const where = at(misfit?.t ?? (ruled.range[0] + ruled.range[1]) / 2);
     if (hollow < tool.diameter / 2) {
       const message = `Face ${face} is hollow with a radius of ${formatMm(hollow)}, tighter than the ${formatMm(tool.diameter)} tool.`;
-      problems.push({ code: "tool-does-not-fit", message, remedy: `Use a tool under ${formatMm(2 * hollow)} in diameter.`, ...where });
+      problems.push({
+        code: "tool-does-not-fit",
+        message,
+        remedy: `Use a tool under ${formatMm(2 * hollow)} in diameter.`,
+        ...where,
+      });
     } else if (misfit) {
       const message = `On part of face ${face}, the tool cannot be made tangent to both edges, and the pass skips it.`;
       problems.push({ code: "no-position", message, remedy: "Use a thinner tool, or the scallop strategy.", ...where });
     } else {
       const message = `The ${formatMm(tool.diameter)} tool cannot get to face ${face} from either side: the part is in the way.`;
-      problems.push({ code: "tool-does-not-fit", message, remedy: "Use a thinner tool, or the scallop strategy.", ...where });
+      problems.push({
+        code: "tool-does-not-fit",
+        message,
+        remedy: "Use a thinner tool, or the scallop strategy.",
+        ...where,
+      });
     }
   }
   if (trace.flutes) {
@@ -88,7 +100,7 @@ function plan(request: Request, progress: Progress): Plan {
     const wall = wallFor(face, request);
     return { wall, trace: traceWall(wall) };
   });
-  const grain = Math.sqrt(totalArea(part, faces) / (4000 * Math.sqrt(faces.length))) / 1.6;
+  const grain = Math.sqrt(totalArea(part, faces) / (10_000 * Math.sqrt(faces.length)));
   const target: Target = {
     part,
     faces,

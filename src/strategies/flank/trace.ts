@@ -36,7 +36,8 @@ function runRange({ setup: { ruled, clearance } }: Wall): [number, number] {
     const pace = Math.max(Math.min(...speeds), Math.max(...speeds) / 2);
     const run = (RUN_PAST + (radius * Math.sin(ruled.ruling(t).twist / 2)) / 2) / pace;
     // A rail is continued by a parabola, which holds for a small turn only.
-    const turning = Math.max(...([0, 1] as const).map((side) => length(ruled.rail(side, t).second))) / Math.max(...speeds);
+    const turning =
+      Math.max(...([0, 1] as const).map((side) => length(ruled.rail(side, t).second))) / Math.max(...speeds);
     return Math.min(run, 0.3 / turning, (ruled.range[1] - ruled.range[0]) / 2) || 0;
   };
   const [from, to] = ruled.range;
@@ -95,7 +96,8 @@ export function traceWall(wall: Wall): Trace {
     if (typeof station !== "string") runs[runs.length - 1].push({ t, station });
     if (!onFace(t) || station === "blocked") continue;
     if (typeof station === "string") trace.misfits.push({ t, reason: station });
-    else if ((station.flutesNeeded ?? 0) > (trace.flutes?.needed ?? 0)) trace.flutes = { t, needed: station.flutesNeeded ?? 0 };
+    else if ((station.flutesNeeded ?? 0) > (trace.flutes?.needed ?? 0))
+      trace.flutes = { t, needed: station.flutesNeeded ?? 0 };
   }
 
   for (const run of runs) {

@@ -50,7 +50,10 @@ export class Wall {
     const { ruled, clearance, tolerance } = setup;
     const { part, tool, allowance } = clearance;
     const inCorner = ruled.face.trims.filter((trim) => part.joins[trim.edge] === "concave");
-    this.floors = faceMask(part, inCorner.flatMap((trim) => part.edges[trim.edge].faces));
+    this.floors = faceMask(
+      part,
+      inCorner.flatMap((trim) => part.edges[trim.edge].faces),
+    );
     this.floors[ruled.face.id] = 0;
 
     // The cut that the positioning itself makes into the face. It never exceeds that of a tool laid along the
@@ -88,7 +91,12 @@ export class Wall {
     const radiusAt = (depth: number): number => sideRadius(tool, depth * cos) + allowance / cos;
     const { ends } = ruled.ruling(t);
     const pivotDrop = drop ?? distance(ends[0], ends[1]) / 2 + sideStart(tool);
-    const placement: Placement | Misfit = positioning(ruled, t, { radius: radiusAt(pivotDrop), taper: tool.taper }, spindleSide);
+    const placement: Placement | Misfit = positioning(
+      ruled,
+      t,
+      { radius: radiusAt(pivotDrop), taper: tool.taper },
+      spindleSide,
+    );
     if (typeof placement === "string") return placement;
     const { pivot, line, normal, touches } = placement;
     const below = (point: Vec3): number => dot(sub(pivot, point), line);
@@ -113,7 +121,10 @@ export class Wall {
   stationAt(t: number, precision: number): WallStation | Misfit | "blocked" {
     const first = this.deepest(t, precision);
     // A cone's radius at the pivot depends on its depth, and so does its placement.
-    const found = typeof first === "string" || this.setup.clearance.tool.taper === 0 ? first : this.deepest(t, precision, first.drop);
+    const found =
+      typeof first === "string" || this.setup.clearance.tool.taper === 0
+        ? first
+        : this.deepest(t, precision, first.drop);
     if (typeof found === "string") return found;
     const { slide, drop, isFree } = found;
     const covered = clamp((drop - slide.top) / (slide.bottom - slide.top || 1), 0, 1);
@@ -144,7 +155,8 @@ export class Wall {
     };
     const deepest = Math.min(slide.through, slide.flutes);
     if (isFree(deepest)) return { slide, drop: deepest, isFree };
-    const shallowest = slide.top + Math.min(sideStart(clearance.tool), (slide.bottom - slide.top) / 2) + 2 * OVERRUN_ABOVE;
+    const shallowest =
+      slide.top + Math.min(sideStart(clearance.tool), (slide.bottom - slide.top) / 2) + 2 * OVERRUN_ABOVE;
     if (shallowest >= deepest || !isFree(shallowest)) return "blocked";
     return { slide, drop: bisect(isFree, shallowest, deepest, precision), isFree };
   }
@@ -152,7 +164,9 @@ export class Wall {
   /** The share of the face that the tool covers, from a few rulings. */
   coverage(): number {
     const stops = spread(...this.setup.ruled.range, 10).slice(1, -1);
-    const shares = stops.map((t) => this.stationAt(t, 0.1)).map((station) => (typeof station === "string" ? 0 : station.covered));
+    const shares = stops
+      .map((t) => this.stationAt(t, 0.1))
+      .map((station) => (typeof station === "string" ? 0 : station.covered));
     return shares.reduce((sum, share) => sum + share) / shares.length;
   }
 }

@@ -59,7 +59,8 @@ export class Ball {
   /** The safe passes along a curve: one, unless something is in the way. */
   follow(region: Region, curve: RegionCurve): Pass[] {
     const { part } = this.request;
-    const touchAt = ([h, share]: Crossing): Touch => touchBetween(part, region.touches[h], region.touches[next(h)], share);
+    const touchAt = ([h, share]: Crossing, known?: Touch): Touch =>
+      touchBetween(part, region.touches[h], region.touches[next(h)], share, known);
     const stations: Station[] = [];
     const approach = (from: Touch, to: Touch, depth: number): void => {
       const [start, end] = [this.on(from), this.on(to)];
@@ -70,12 +71,15 @@ export class Ball {
         approach(middle, to, depth + 1);
       } else stations.push(end);
     };
+    let reached: Touch | undefined;
     for (const [from, to] of curve.stretches) {
-      const start = touchAt(from);
+      const start = touchAt(from, reached);
       const station = this.on(start);
       // Across a border between faces the two sides differ by what the model's tolerance allows.
-      if (stations.length === 0 || distance(station.tip, stations[stations.length - 1].tip) > this.chordAbove) stations.push(station);
-      approach(start, touchAt(to), 0);
+      if (stations.length === 0 || distance(station.tip, stations[stations.length - 1].tip) > this.chordAbove)
+        stations.push(station);
+      reached = touchAt(to);
+      approach(start, reached, 0);
     }
     if (curve.closed) stations.push(stations[0]);
     return this.makeSafe(thin(stations, (from, to, skipped) => this.covers(from, to, skipped)));

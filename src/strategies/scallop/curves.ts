@@ -15,15 +15,22 @@ export interface RegionCurve {
 export function levelCurves({ triangles, twins }: Region, field: Float64Array): RegionCurve[] {
   const at = (h: number): number => field[triangles[h]];
   const cross = (h: number, level: number): Crossing => [h, (level - at(h)) / (at(next(h)) - at(h))];
-  const visited = new Set<number>();
+  // One flag for each level that rises through each half-edge.
+  const firstFlag = new Uint32Array(triangles.length + 1);
+  for (let h = 0; h < triangles.length; h++) {
+    const rising = Math.floor(at(next(h))) - Math.floor(at(h));
+    firstFlag[h + 1] = firstFlag[h] + (rising > 0 && rising < Infinity ? rising : 0);
+  }
+  const visited = new Uint8Array(firstFlag[triangles.length]);
+  const flagOf = (h: number, level: number): number => firstFlag[h] + level - Math.floor(at(h)) - 1;
   const curves: RegionCurve[] = [];
 
   // A curve enters each triangle by the side on which the field rises through its level.
   function trace(entry: number, level: number): void {
     const stretches: RegionCurve["stretches"] = [];
     let h = entry;
-    while (h >= 0 && !visited.has(level * triangles.length + h)) {
-      visited.add(level * triangles.length + h);
+    while (h >= 0 && visited[flagOf(h, level)] === 0) {
+      visited[flagOf(h, level)] = 1;
       const exit = at(previous(h)) < level ? next(h) : previous(h);
       stretches.push([cross(h, level), cross(exit, level)]);
       h = twins[exit];
@@ -48,7 +55,10 @@ export function borderCurves({ twins }: Region): RegionCurve[] {
     const stretches: RegionCurve["stretches"] = [];
     for (let h = start; twins[h] < 0 && !visited[h]; ) {
       visited[h] = 1;
-      stretches.push([[h, 0], [h, 1]]);
+      stretches.push([
+        [h, 0],
+        [h, 1],
+      ]);
       h = next(h);
       while (twins[h] >= 0) h = next(twins[h]);
     }

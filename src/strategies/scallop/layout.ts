@@ -28,7 +28,12 @@ const SHARP_TURN = Math.PI / 3;
  * Lays passes over a region, one step-over apart, and returns them with the passes along its borders.
  * It grows them from a cut across the region and from its longest border, and keeps the cheaper family.
  */
-export function layOut(region: Region, up: Vec3, radius: number, planeStep: number): { fill: RegionCurve[]; borders: RegionCurve[] } {
+export function layOut(
+  region: Region,
+  up: Vec3,
+  radius: number,
+  planeStep: number,
+): { fill: RegionCurve[]; borders: RegionCurve[] } {
   const { touches } = region;
   const lengths = Float64Array.from(touches, (touch, h) => stepsBetween(touch, touches[next(h)], radius, planeStep));
   const borders = borderCurves(region);

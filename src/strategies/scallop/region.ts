@@ -23,9 +23,10 @@ export interface Region {
   fans: Fans;
 }
 
-/** A point between two touches of one face. */
-export function touchBetween(part: Part, from: Touch, to: Touch, share: number): Touch {
+/** A point between two touches of one face. `known` is returned if it is that point already. */
+export function touchBetween(part: Part, from: Touch, to: Touch, share: number, known?: Touch): Touch {
   const [u, v] = [from.u + share * (to.u - from.u), from.v + share * (to.v - from.v)];
+  if (known?.face === from.face && Math.abs(known.u - u) + Math.abs(known.v - v) < 1e-12) return known;
   const { point, normal } = surfacePointAt(part.faces[from.face - 1], u, v);
   return { point, normal, face: from.face, u, v };
 }
@@ -44,7 +45,12 @@ function weld(mesh: Mesh): number[] {
 }
 
 /** Cuts a mesh back to where `canTouch` holds, finding that border within `precision` mm. */
-export function reachableRegions(part: Part, mesh: Mesh, canTouch: (touch: Touch) => boolean, precision: number): Region[] {
+export function reachableRegions(
+  part: Part,
+  mesh: Mesh,
+  canTouch: (touch: Touch) => boolean,
+  precision: number,
+): Region[] {
   const welded = weld(mesh);
   const vertexTouches: Touch[] = new Array(welded.length);
   mesh.triangles.forEach((vertex, h) => {
@@ -86,7 +92,8 @@ export function reachableRegions(part: Part, mesh: Mesh, canTouch: (touch: Touch
     corners.forEach((corner, k) => {
       const following = corners[(k + 1) % 3];
       if (isFree(corner)) polygon.push([welded[corner], vertexTouches[corner]]);
-      if (isFree(corner) !== isFree(following)) polygon.push(isFree(corner) ? cut(corner, following) : cut(following, corner));
+      if (isFree(corner) !== isFree(following))
+        polygon.push(isFree(corner) ? cut(corner, following) : cut(following, corner));
     });
     for (let k = 2; k < polygon.length; k++) {
       for (const [vertex, touch] of [polygon[0], polygon[k - 1], polygon[k]]) {
@@ -120,7 +127,12 @@ function connectedRegions(triangles: number[], touches: Touch[], vertexCount: nu
       }
     }
     const count = numbers.size;
-    regions.push({ ...own, vertexCount: count, twins: findTwins(own.triangles, count), fans: buildFans(own.triangles, count) });
+    regions.push({
+      ...own,
+      vertexCount: count,
+      twins: findTwins(own.triangles, count),
+      fans: buildFans(own.triangles, count),
+    });
   }
   return regions;
 }

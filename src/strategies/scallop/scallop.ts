@@ -19,7 +19,8 @@ const AIM = 0.97;
 /** The limit on work: the selected area, in squares of one step-over. */
 export const MAX_STEP_SQUARES = 1_000_000;
 
-const stepOf = ({ tool, allowance, scallop }: Request): number => planeStepOver(tool.cornerRadius + allowance, AIM * scallop);
+const stepOf = ({ tool, allowance, scallop }: Request): number =>
+  planeStepOver(tool.cornerRadius + allowance, AIM * scallop);
 
 function check(request: Request): void {
   const { tool, scallop, part, faces } = request;
@@ -69,11 +70,13 @@ function plan(request: Request, progress: Progress): Plan {
   let done = 0;
   const groups = regions.flatMap((region) => {
     const { fill, borders } = layOut(region, up, ball.radius, step);
-    const inner = fill.sort((a, b) => a.level - b.level).flatMap((curve) => {
-      done += region.triangles.length / fill.length;
-      progress(0.25 + (0.35 * done) / total);
-      return ball.follow(region, curve);
-    });
+    const inner = fill
+      .sort((a, b) => a.level - b.level)
+      .flatMap((curve) => {
+        done += region.triangles.length / fill.length;
+        progress(0.25 + (0.35 * done) / total);
+        return ball.follow(region, curve);
+      });
     return [inner, borders.flatMap((curve) => ball.follow(region, curve))];
   });
   groups.push(touchUp(groups.flat(), target, ball, (share) => progress(0.6 + 0.35 * share)));

@@ -1,0 +1,53 @@
+import type { Example, OpenPart, ProposalView, ResultFile, ResultView, RunState } from "../server/api.js";
+import type { Job } from "../src/job/schema.js";
+
+const tokenOf = (page: Document): string =>
+  page.querySelector<HTMLMetaElement>("meta[name=copeau-token]")?.content ?? "";
+let token = tokenOf(document);
+
+async function send(method: string, path: string, body?: Blob | Job): Promise<Response> {
+  const type = body instanceof Blob ? "application/octet-stream" : "application/json";
+  return fetch(`/api/${path}`, {
+    method,
+    headers: { Authorization: `Bearer ${token}`, "Content-Type": type },
+    body: body instanceof Blob ? body : JSON.stringify(body),
+    // A last edit must still be saved when the page closes.
+    keepalive: method === "PUT" && JSON.stringify(body).length < 30_000,
+  });
+}
+
+async function call(method: string, path: string, body?: Blob | Job): Promise<Response> {
+  let response: Response;
+  try {
+    response = await send(method, path, body);
+    if (response.status === 401) {
+      // A restarted server has a new token, and gives it with the page.
+      token = tokenOf(new DOMParser().parseFromString(await (await fetch("/")).text(), "text/html"));
+      response = await send(method, path, body);
+    }
+  } catch {
+    throw new Error("The Copeau server does not answer. Start it again, then retry: your job is kept.");
+  }
+  if (!response.ok) throw new Error(((await response.json()) as { error: string }).error);
+  return response;
+}
+
+const json = async <T>(method: string, path: string, body?: Blob | Job): Promise<T> =>
+  (await call(method, path, body)).json() as Promise<T>;
+
+export const client = {
+  examples: (): Promise<Example[]> => json("GET", "examples"),
+  openExample: (id: string): Promise<OpenPart> => json("POST", `examples/${id}`),
+  upload: (file: File): Promise<OpenPart> => json("POST", `parts?name=${encodeURIComponent(file.name)}`, file),
+  reopen: (part: string): Promise<OpenPart> => json("GET", `parts/${part}`),
+  saveJob: (part: string, job: Job): Promise<unknown> => call("PUT", `parts/${part}/job`, job),
+  propose: (part: string, job: Job): Promise<ProposalView> => json("POST", `parts/${part}/proposal`, job),
+  startRun: (part: string, job: Job): Promise<{ id: string }> => json("POST", `parts/${part}/runs`, job),
+  runState: (run: string): Promise<RunState> => json("GET", `runs/${run}`),
+  cancelRun: (run: string): Promise<unknown> => call("DELETE", `runs/${run}`),
+  result: (run: string): Promise<ResultView> => json("GET", `runs/${run}/result`),
+  file: async (run: string, name: ResultFile, force: boolean): Promise<Blob> =>
+    (await call("GET", `runs/${run}/files/${name}?force=${force}`)).blob(),
+};
+
+export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));

@@ -1,0 +1,122 @@
+import type { JSX } from "preact";
+import type { Job } from "../../src/job/schema.js";
+import type { Host } from "../hosts/host.js";
+import type { Session } from "../state/session.js";
+import { Advanced, Faces, ToolAndTolerance } from "./operation.js";
+import { Result } from "./result.js";
+import { Setup } from "./setup.js";
+import { Stage } from "./stage.js";
+
+function OperationTabs({ session, job }: { session: Session; job: Job }): JSX.Element {
+  return (
+    <nav class="tabs" aria-label="Operations">
+      {job.operations.map(({ name }, index) => (
+        <button
+          key={index}
+          type="button"
+          aria-pressed={index === session.active.value}
+          onClick={() => session.show(index)}
+        >
+          {name ? `${index + 1}. ${name}` : `Operation ${index + 1}`}
+        </button>
+      ))}
+      <button type="button" class="link" aria-label="Add an operation" onClick={() => session.addOperation()}>
+        + Add
+      </button>
+      {job.operations.length > 1 && (
+        <button type="button" class="link" onClick={() => session.removeOperation()}>
+          Remove
+        </button>
+      )}
+    </nav>
+  );
+}
+
+function Generate({ session, job }: { session: Session; job: Job }): JSX.Element {
+  const progress = session.progress.value;
+  if (progress) {
+    return (
+      <div class="running row">
+        <label>
+          {progress.stage}…
+          <progress value={progress.share} />
+        </label>
+        <button type="button" class="button" onClick={() => void session.cancel()}>
+          Cancel
+        </button>
+      </div>
+    );
+  }
+  const bare = job.operations.findIndex(({ faces }) => faces.length === 0);
+  const [badField] = session.badFields.value;
+  const obstacle = badField
+    ? `Mend “${badField}” first.`
+    : bare >= 0 && job.operations.length > 1
+      ? `Operation ${bare + 1} has no faces.`
+      : "";
+  return (
+    <div>
+      <button
+        type="button"
+        class="button primary"
+        disabled={Boolean(badField) || bare >= 0}
+        onClick={() => void session.generate()}
+      >
+        Generate toolpath
+      </button>
+      {obstacle && <p class="hint">{obstacle}</p>}
+    </div>
+  );
+}
+
+export function App({ session, host }: { session: Session; host: Host }): JSX.Element {
+  const [job, operation, fresh] = [session.job.value, session.operation.value, session.fresh.value];
+  return (
+    <div class="app">
+      <header class="row">
+        <h1>Copeau</h1>
+        <div class="switch">
+          {(["mm", "in"] as const).map((units) => (
+            <button
+              key={units}
+              type="button"
+              aria-pressed={session.units.value === units}
+              onClick={() => session.setUnits(units)}
+            >
+              {units}
+            </button>
+          ))}
+        </div>
+      </header>
+      <Stage session={session} host={host} />
+      <aside>
+        {session.error.value && (
+          <p class="error" role="alert">
+            {session.error.value}
+          </p>
+        )}
+        <host.PartSource session={session} />
+        {job && operation && (
+          <section class="job" key={session.part.value?.id}>
+            <OperationTabs session={session} job={job} />
+            <div class="job" key={session.active.value}>
+              <Faces session={session} host={host} />
+              <ToolAndTolerance session={session} operation={operation} />
+              <div>
+                <Setup session={session} job={job} />
+                <Advanced session={session} operation={operation} />
+              </div>
+            </div>
+            <Generate session={session} job={job} />
+          </section>
+        )}
+        {fresh && <Result key={fresh.run} session={session} result={fresh} />}
+        {!fresh && session.result.value && (
+          <p class="stale" role="status">
+            The job has changed, so the last result is stale. Generate again to judge and export it.
+          </p>
+        )}
+      </aside>
+    </div>
+  );
+}

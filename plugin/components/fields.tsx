@@ -1,0 +1,119 @@
+import type { JSX } from "preact";
+import { useEffect, useId, useState } from "preact/hooks";
+import { MM_PER_INCH } from "../../src/job/fields.js";
+import type { Session, Units } from "../state/session.js";
+
+interface FieldProps {
+  session: Session;
+  label: string;
+  unit?: string;
+  value: string;
+  placeholder?: string;
+  wide?: boolean;
+  /** Returns why the text was not taken, if it was not. */
+  commit: (text: string) => string | undefined;
+}
+
+/** A refused entry stays on screen with its reason, and holds back generating and exporting until it is mended. */
+export function TextField({ session, label, unit, value, placeholder, wide, commit }: FieldProps): JSX.Element {
+  const id = useId();
+  const [draft, setDraft] = useState<string>();
+  const [refusal, setRefusal] = useState<string>();
+  const reset = (): void => {
+    setDraft(undefined);
+    setRefusal(undefined);
+  };
+  useEffect(reset, [value]);
+  useEffect(() => {
+    if (!refusal) return undefined;
+    session.badFields.value = [...session.badFields.value, label];
+    return () => {
+      session.badFields.value = session.badFields.value.filter((field) => field !== label);
+    };
+  }, [refusal, label, session]);
+  const settle = (text: string): void => {
+    const reason = text === value ? undefined : commit(text.trim());
+    if (reason) setRefusal(reason);
+    else reset();
+  };
+  return (
+    <div class={wide || refusal ? "field wide" : "field"}>
+      <label for={id}>{label}</label>
+      <span class="input">
+        <input
+          id={id}
+          value={draft ?? value}
+          placeholder={placeholder}
+          autocomplete="off"
+          spellcheck={false}
+          aria-invalid={Boolean(refusal)}
+          onInput={(event) => setDraft(event.currentTarget.value)}
+          onBlur={(event) => settle(event.currentTarget.value)}
+          onKeyDown={(event) => {
+            if (event.key === "Enter") settle(event.currentTarget.value);
+            if (event.key === "Escape") reset();
+          }}
+        />
+        {unit && <span class="unit">{unit}</span>}
+      </span>
+      {refusal && (
+        <p class="refusal" role="alert">
+          {refusal}
+        </p>
+      )}
+    </div>
+  );
+}
+
+export function showLength(mm: number | undefined, units: Units): string {
+  return mm === undefined
+    ? ""
+    : String(Number((units === "in" ? mm / MM_PER_INCH : mm).toPrecision(units === "in" ? 4 : 6)));
+}
+
+/** A bare number is in the unit on show. The job's schema reads the rest. */
+export const withUnit = (text: string, units: Units): string => (/[\d.]\s*$/.test(text) ? `${text}${units}` : text);
+
+interface LengthProps extends Pick<FieldProps, "session" | "label"> {
+  /** mm. */
+  value: number | undefined;
+  fallback?: number;
+  commit: (length: string | undefined) => string | undefined;
+}
+
+export function LengthField({ session, label, value, fallback, commit }: LengthProps): JSX.Element {
+  const units = session.units.value;
+  return (
+    <TextField
+      session={session}
+      label={label}
+      unit={units}
+      value={showLength(value, units)}
+      placeholder={showLength(fallback, units)}
+      commit={(text) => commit(text ? withUnit(text, units) : undefined)}
+    />
+  );
+}
+
+interface ChoiceProps {
+  label: string;
+  value: string;
+  options: Record<string, string>;
+  choose: (value: string) => unknown;
+}
+
+export function ChoiceField({ label, value, options, choose }: ChoiceProps): JSX.Element {
+  const id = useId();
+  return (
+    <div class="field">
+      <label for={id}>{label}</label>
+      <select id={id} value={value} onChange={(event) => choose(event.currentTarget.value)}>
+        {Object.entries(options).map(([key, text]) => (
+          <option key={key} value={key}>
+            {text}
+          </option>
+        ))}
+      </select>
+    </div>
+  );
+}

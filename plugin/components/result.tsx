@@ -1,0 +1,114 @@
+import type { JSX } from "preact";
+import { useEffect, useRef, useState } from "preact/hooks";
+import type { ResultFile, ResultView } from "../../server/api.js";
+import type { ReportProblem } from "../../src/job/report.js";
+import type { Session } from "../state/session.js";
+import { showLength } from "./fields.js";
+
+interface Props {
+  session: Session;
+  result: ResultView;
+}
+
+function ProblemItem({ session, result, index }: Props & { index: number }): JSX.Element {
+  const { status, message, remedy, needs, operation }: ReportProblem = result.report.problems[index];
+  const flyTo = (): void => {
+    if (session.active.value !== operation) session.show(operation);
+    session.focus.value = { problem: index };
+  };
+  const apply = (): void => {
+    const { tool } = result.report.operations[operation];
+    const longer = Math.max(0, (needs?.fluteLength ?? 0) - tool.fluteLength);
+    const { shape, diameter } = tool;
+    const own = result.job.operations[operation].tool ?? { shape, diameter, fluteLength: tool.fluteLength };
+    const refusal = session.editOperation({ tool: { ...own, stickOut: tool.stickOut + longer, ...needs } }, operation);
+    if (refusal) session.error.value = refusal;
+    else void session.generate();
+  };
+  return (
+    <li class={status === "incomplete" ? "problem warning" : "problem"}>
+      <button type="button" onClick={flyTo} title="Show it on the part">
+        {result.report.operations.length > 1 && <b>Operation {operation + 1}. </b>}
+        {message} <span class="hint">{remedy}</span>
+      </button>
+      {needs && (
+        <button type="button" class="link" onClick={apply}>
+          Use that tool and generate again
+        </button>
+      )}
+    </li>
+  );
+}
+
+function Export({ session, result }: Props): JSX.Element {
+  const [forced, setForced] = useState(false);
+  const button = (name: ResultFile, label: string, allowed: boolean): JSX.Element => (
+    <button
+      type="button"
+      class="button"
+      disabled={!allowed || !result.files.includes(name)}
+      onClick={() => void session.download(name, forced)}
+    >
+      {label}
+    </button>
+  );
+  return (
+    <>
+      {!result.exportable && result.files.includes("toolpath.apt") && (
+        <label class="check override">
+          <input type="checkbox" checked={forced} onChange={(event) => setForced(event.currentTarget.checked)} />
+          Export anyway: I accept the problems above
+        </label>
+      )}
+      <div class="exports">
+        {button("program.nc", "G-code", result.exportable || forced)}
+        {button("toolpath.apt", "APT", result.exportable || forced)}
+        {button("report.html", "Report", true)}
+        <button type="button" class="button" onClick={() => void session.download("job.json")}>
+          Job file
+        </button>
+      </div>
+    </>
+  );
+}
+
+export function Result({ session, result }: Props): JSX.Element {
+  const { verdict, report } = result;
+  const { tool, toolNumber, spindle, feed, unreached } = report.operations[session.active.value];
+  const units = session.units.value;
+  const section = useRef<HTMLElement>(null);
+  useEffect(() => section.current?.scrollIntoView({ block: "nearest" }), []);
+  return (
+    <section class="result" ref={section}>
+      <div class={`verdict ${report.status}`} role="status">
+        <strong>{verdict.title}</strong>
+        <p>{verdict.detail}</p>
+        {report.status !== "empty" && (
+          <p>
+            About {verdict.time}, in {report.machine === "generic-ac" ? "five" : "three"} axes.
+          </p>
+        )}
+      </div>
+      {report.problems.length > 0 && (
+        <ul>
+          {report.problems.map((problem, index) => (
+            <ProblemItem key={problem} session={session} result={result} index={index} />
+          ))}
+        </ul>
+      )}
+      <dl>
+        <dt>Tool T{toolNumber}</dt>
+        <dd>
+          {tool.shape} Ø{showLength(tool.diameter, units)}, {showLength(tool.stickOut, units)} {units} out of the holder
+        </dd>
+        <dt>Speeds</dt>
+        <dd>
+          {spindle} rpm, {showLength(feed, units)} {units}/min
+        </dd>
+        <dt>Reached</dt>
+        <dd>{Math.floor(1000 * (1 - unreached) + 0.1) / 10} % of the selected area</dd>
+      </dl>
+      <Export session={session} result={result} />
+    </section>
+  );
+}

@@ -1,0 +1,206 @@
+import { batch, computed, signal } from "@preact/signals";
+import type { OpenPart, ProposalView, ResultFile, ResultView } from "../../server/api.js";
+import type { JobProgress } from "../../src/job/run.js";
+import { checkJob, type Job, type Operation, operationSchema } from "../../src/job/schema.js";
+import { client, messageOf } from "../client.js";
+import { recall, remember } from "./preferences.js";
+
+const POLL_MS = 200;
+const PROPOSAL_DELAY_MS = 200;
+
+export type Units = "mm" | "in";
+export type Advice = ProposalView | { refused: string };
+
+/** The same for equal jobs, whatever the order of their keys. */
+const fingerprint = (job: Job): string => JSON.stringify(checkJob(job));
+
+/** All that the panel knows, and all that it can do. Hosts and components share one. */
+export class Session {
+  readonly part = signal<OpenPart | undefined>(undefined);
+  readonly job = signal<Job | undefined>(undefined);
+  /** Index of the operation on show. */
+  readonly active = signal(0);
+  readonly units = signal<Units>(recall("units") === "in" ? "in" : "mm");
+  readonly opening = signal(false);
+  readonly error = signal("");
+  readonly advice = signal<Advice | undefined>(undefined);
+  readonly progress = signal<JobProgress | undefined>(undefined);
+  readonly result = signal<(ResultView & { run: string }) | undefined>(undefined);
+  /** Labels of the fields that hold text which the job did not take. */
+  readonly badFields = signal<readonly string[]>([]);
+  /** Index of the problem to fly to; a new object each time it is asked for. */
+  readonly focus = signal<{ problem: number } | undefined>(undefined);
+
+  readonly operation = computed(() => this.job.value?.operations[this.active.value]);
+  readonly selection = computed((): readonly number[] => {
+    const faces = this.operation.value?.faces ?? [];
+    return faces === "all" ? (this.part.value?.faces.map((face) => face.id) ?? []) : faces;
+  });
+  /** The result, as long as it is that of the job on screen. */
+  readonly fresh = computed(() => {
+    const [result, job] = [this.result.value, this.job.value];
+    return result && job && this.badFields.value.length === 0 && fingerprint(result.job) === fingerprint(job)
+      ? result
+      : undefined;
+  });
+
+  /** Counters that let a late answer see that it is no longer wanted. */
+  private readonly turn = { open: 0, advice: 0, run: 0 };
+  private run?: Promise<string>;
+  private saving: Promise<unknown> = Promise.resolve();
+
+  /** Returns false if the part could not be opened; the one before then stays. */
+  async open(request: Promise<OpenPart>): Promise<boolean> {
+    const turn = ++this.turn.open;
+    this.opening.value = true;
+    this.error.value = "";
+    try {
+      const part = await request;
+      if (turn !== this.turn.open) return true;
+      this.turn.run++;
+      batch(() => {
+        this.part.value = part;
+        this.job.value = part.job;
+        this.result.value = this.progress.value = undefined;
+        this.show(0);
+      });
+      remember("part", part.id);
+      if (part.run) void this.follow(Promise.resolve(part.run));
+      return true;
+    } catch (error) {
+      if (turn === this.turn.open) this.error.value = messageOf(error);
+      return false;
+    } finally {
+      if (turn === this.turn.open) this.opening.value = false;
+    }
+  }
+
+  show(operation: number): void {
+    this.active.value = operation;
+    this.advice.value = undefined;
+    void this.askAdvice();
+  }
+
+  setUnits(units: Units): void {
+    this.units.value = units;
+    remember("units", units);
+  }
+
+  /** Takes a change if the job stays valid; else returns why not. */
+  editJob(change: object): string | undefined {
+    const part = this.part.value;
+    const checked = checkJob({ ...this.job.value, ...change });
+    if (!("job" in checked)) return checked.message;
+    if (!part) return undefined;
+    this.error.value = "";
+    this.job.value = checked.job;
+    this.saving = this.saving
+      .then(() => client.saveJob(part.id, checked.job))
+      .catch((error: unknown) => this.fail(error));
+    void this.askAdvice();
+    return undefined;
+  }
+
+  editOperation(change: Partial<Record<keyof Operation, unknown>>, index = this.active.value): string | undefined {
+    return this.editJob({
+      operations: this.job.value?.operations.map((own, i) => (i === index ? { ...own, ...change } : own)),
+    });
+  }
+
+  toggleFace(id: number): void {
+    const faces = this.selection.value;
+    this.editOperation({ faces: faces.includes(id) ? faces.filter((face) => face !== id) : [...faces, id] });
+  }
+
+  addOperation(): void {
+    const operations = [...(this.job.value?.operations ?? []), operationSchema.parse({ faces: [] })];
+    const refusal = this.editJob({ operations });
+    if (refusal) this.error.value = refusal;
+    else this.show(operations.length - 1);
+  }
+
+  removeOperation(): void {
+    const index = this.active.value;
+    batch(() => {
+      if (!this.editJob({ operations: this.job.value?.operations.toSpliced(index, 1) }))
+        this.show(Math.max(0, index - 1));
+    });
+  }
+
+  private fail(error: unknown): void {
+    this.error.value = messageOf(error);
+  }
+
+  private async askAdvice(): Promise<void> {
+    const turn = ++this.turn.advice;
+    await new Promise((resolve) => setTimeout(resolve, PROPOSAL_DELAY_MS));
+    const [part, job, operation] = [this.part.value, this.job.value, this.operation.value];
+    if (turn !== this.turn.advice || !part || !job || !operation) return;
+    const advice =
+      this.selection.value.length === 0
+        ? undefined
+        : await client
+            .propose(part.id, { ...job, operations: [operation] })
+            .catch((error: unknown) => ({ refused: messageOf(error) }));
+    if (turn === this.turn.advice) this.advice.value = advice;
+  }
+
+  async generate(): Promise<void> {
+    const [part, job] = [this.part.value, this.job.value];
+    if (!part || !job) return;
+    this.error.value = "";
+    this.result.value = undefined;
+    const started = this.saving.then(async () => (await client.startRun(part.id, job)).id);
+    // Starting a run saves its job, so later edits queue behind it.
+    this.saving = started.catch(() => {});
+    await this.follow(started);
+  }
+
+  private async follow(started: Promise<string>): Promise<void> {
+    const turn = ++this.turn.run;
+    this.run = started;
+    this.progress.value = { share: 0, stage: "Starting" };
+    try {
+      const run = await started;
+      for (let state = await client.runState(run); turn === this.turn.run; state = await client.runState(run)) {
+        if (state.state === "failed") throw new Error(state.error);
+        if (state.state !== "running") {
+          const result = state.state === "done" ? { ...(await client.result(run)), run } : undefined;
+          if (turn === this.turn.run) this.result.value = result;
+          break;
+        }
+        this.progress.value = state;
+        await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+      }
+    } catch (error) {
+      if (turn === this.turn.run) this.fail(error);
+    } finally {
+      if (turn === this.turn.run) this.progress.value = undefined;
+    }
+  }
+
+  async cancel(): Promise<void> {
+    this.turn.run++;
+    this.progress.value = undefined;
+    await this.run?.then(client.cancelRun).catch((error: unknown) => this.fail(error));
+  }
+
+  async download(name: ResultFile | "job.json", force = false): Promise<void> {
+    const [job, result] = [this.job.value, this.fresh.value];
+    try {
+      await this.saving;
+      const content =
+        name === "job.json"
+          ? new Blob([`${JSON.stringify(job, null, 2)}\n`])
+          : result && (await client.file(result.run, name, force));
+      if (!content || !job) return;
+      const link = document.createElement("a");
+      link.href = URL.createObjectURL(content);
+      link.download = `${job.part.replace(/\.[^.]*$/, "")}-${name}`;
+      link.click();
+      setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+}

@@ -1,0 +1,211 @@
+import {
+  AmbientLight,
+  DirectionalLight,
+  Mesh,
+  MeshBasicMaterial,
+  PerspectiveCamera,
+  Raycaster,
+  RingGeometry,
+  Scene,
+  type Sphere,
+  Vector2,
+  Vector3,
+  WebGLRenderer,
+} from "three";
+import { OrbitControls } from "three/addons/controls/OrbitControls.js";
+import type { OperationView, PartView } from "../../server/api.js";
+import type { Vec3 } from "../../src/math/vec3.js";
+import { discard } from "./geometry.js";
+import { OperationModel } from "./operation-model.js";
+import { PartModel } from "./part-model.js";
+
+export interface Pointed {
+  face: number;
+  /** On the error map: mm, or NaN where unreached. */
+  error?: number;
+}
+
+interface Display {
+  selection: readonly number[];
+  map: boolean;
+  path: boolean;
+}
+
+/** A press that moves less than this (pixels) is a click, not an orbit. */
+const CLICK_TRAVEL = 4;
+const FLIGHT_MS = 450;
+
+/** The scene, its camera and the pointer. It draws only when something has changed. */
+export class Viewer {
+  private readonly renderer = new WebGLRenderer({ antialias: true, alpha: true });
+  private readonly scene = new Scene();
+  private readonly camera = new PerspectiveCamera(28);
+  private readonly marker = new Mesh(
+    new RingGeometry(0.8, 1, 40),
+    new MeshBasicMaterial({ color: "#e0218a", depthTest: false }),
+  );
+  private controls?: OrbitControls;
+  private part?: PartModel;
+  private operation?: OperationModel;
+  private display: Display = { selection: [], map: true, path: true };
+  private hovered?: number;
+  private drawPending = false;
+
+  constructor(frame: HTMLElement, on: { hover: (pointed?: Pointed) => void; pick: (face: number) => void }) {
+    const canvas = this.renderer.domElement;
+    frame.prepend(canvas);
+    const lamp = new DirectionalLight("#fff", 1.75);
+    lamp.position.set(-0.35, 0.55, 1);
+    this.camera.add(lamp, lamp.target);
+    this.marker.visible = false;
+    this.marker.renderOrder = 1;
+    this.scene.add(this.camera, new AmbientLight("#fff", 1.3), this.marker);
+
+    const resize = (): void => {
+      this.renderer.setPixelRatio(Math.min(2, devicePixelRatio));
+      this.renderer.setSize(frame.clientWidth, frame.clientHeight, false);
+      this.camera.aspect = frame.clientWidth / frame.clientHeight;
+      this.draw();
+    };
+    resize();
+    new ResizeObserver(resize).observe(frame);
+
+    const hover = (pointed?: Pointed): void => {
+      on.hover(pointed);
+      if (pointed?.face === this.hovered) return;
+      this.hovered = pointed?.face;
+      this.setDisplay(this.display);
+    };
+    const pressed = new Vector2();
+    canvas.addEventListener("pointerdown", (event) => pressed.set(event.clientX, event.clientY));
+    canvas.addEventListener("pointermove", (event) => hover(event.buttons ? undefined : this.pointedBy(event)));
+    canvas.addEventListener("pointerleave", () => hover());
+    canvas.addEventListener("click", (event) => {
+      const pointed = this.pointedBy(event);
+      if (pointed && pressed.distanceTo(new Vector2(event.clientX, event.clientY)) < CLICK_TRAVEL)
+        on.pick(pointed.face);
+    });
+  }
+
+  private get bounds(): Sphere | undefined {
+    return this.part?.surface.geometry.boundingSphere ?? undefined;
+  }
+
+  private pointedBy({ offsetX, offsetY }: MouseEvent): Pointed | undefined {
+    const { clientWidth, clientHeight } = this.renderer.domElement;
+    const ray = new Raycaster();
+    ray.setFromCamera(new Vector2((2 * offsetX) / clientWidth - 1, 1 - (2 * offsetY) / clientHeight), this.camera);
+    const [hit] = this.part ? ray.intersectObject(this.part.surface) : [];
+    if (!hit || !this.part) return undefined;
+    const face = this.part.surface.faceAt(hit);
+    const { operation } = this;
+    const onMap =
+      operation?.map.visible && ray.intersectObject(operation.map).find((own) => operation.map.faceAt(own) === face);
+    return { face, error: onMap ? operation.errorAt(onMap) : undefined };
+  }
+
+  showPart(view: PartView): void {
+    discard(this.part);
+    this.part = new PartModel(view);
+    this.scene.add(this.part);
+  }
+
+  showOperation(view: OperationView | undefined): void {
+    discard(this.operation);
+    this.operation = view && new OperationModel(view);
+    if (this.operation) this.scene.add(this.operation);
+    this.marker.visible = false;
+  }
+
+  setDisplay(display: Display): void {
+    this.display = display;
+    if (this.operation) {
+      this.operation.map.visible = display.map;
+      this.operation.path.visible = display.path;
+    }
+    this.part?.paint(new Set(display.selection), this.hovered, Boolean(this.operation) && display.map);
+    this.draw();
+  }
+
+  showToolAt(seconds: number | undefined): void {
+    this.operation?.placeTool(seconds);
+    this.draw();
+  }
+
+  timeOfMove(move: number): number | undefined {
+    return this.operation?.times[move];
+  }
+
+  /** Shows the whole part as it stands on the machine, with `up` towards the spindle. */
+  lookDown(up: Vec3): void {
+    const { bounds, camera } = this;
+    if (!bounds) return;
+    camera.up.fromArray(up).normalize();
+    const across = new Vector3(...(Math.abs(camera.up.x) < 0.9 ? [1, 0, 0] : [0, 1, 0]))
+      .projectOnPlane(camera.up)
+      .normalize();
+    const eye = across.clone().cross(camera.up).addScaledVector(across, 0.55).addScaledVector(camera.up, 1.15);
+    const halfAngle = Math.atan(Math.tan((camera.fov * Math.PI) / 360) * Math.min(1, camera.aspect));
+    camera.position.copy(bounds.center).add(eye.setLength((1.05 * bounds.radius) / Math.sin(halfAngle)));
+    // The controls read the camera's up once, when they are made.
+    this.controls?.dispose();
+    this.controls = new OrbitControls(camera, this.renderer.domElement);
+    this.controls.zoomToCursor = true;
+    this.controls.target.copy(bounds.center);
+    this.controls.addEventListener("change", () => this.draw());
+    this.controls.update();
+    this.draw();
+  }
+
+  flyTo(point: Vec3, viewpoint: Vec3 | null): void {
+    const { bounds, camera, controls } = this;
+    if (!bounds || !controls) return;
+    const [fromEye, fromTarget, target] = [camera.position.clone(), controls.target.clone(), new Vector3(...point)];
+    const direction = viewpoint ? new Vector3(...viewpoint) : fromEye.clone().sub(fromTarget);
+    const eye = this.clearView(target, direction.normalize())
+      .multiplyScalar(1.8 * bounds.radius)
+      .add(target);
+    this.marker.position.copy(target);
+    this.marker.visible = true;
+    const start = performance.now();
+    const step = (): void => {
+      const share = Math.min(1, (performance.now() - start) / FLIGHT_MS);
+      const eased = share * share * (3 - 2 * share);
+      camera.position.lerpVectors(fromEye, eye, eased);
+      controls.target.lerpVectors(fromTarget, target, eased);
+      controls.update();
+      this.draw();
+      if (share < 1) requestAnimationFrame(step);
+    };
+    step();
+  }
+
+  /** Leans a direction towards the spindle until the part no longer stands in the way. */
+  private clearView(target: Vector3, wanted: Vector3): Vector3 {
+    const tries = [0, 0.5, 1.2, 3].map((lean) => wanted.clone().addScaledVector(this.camera.up, lean).normalize());
+    const near = (this.bounds?.radius ?? 1) / 50;
+    return (
+      tries.find(
+        (way) => this.part && new Raycaster(target, way, near).intersectObject(this.part.surface).length === 0,
+      ) ?? wanted
+    );
+  }
+
+  private draw(): void {
+    if (this.drawPending) return;
+    this.drawPending = true;
+    requestAnimationFrame(() => {
+      const { bounds, camera, marker } = this;
+      this.drawPending = false;
+      if (bounds) {
+        const distance = camera.position.distanceTo(bounds.center);
+        camera.far = distance + 4 * bounds.radius + 300;
+        camera.near = Math.max(distance - bounds.radius - 150, camera.far / 2000);
+      }
+      camera.updateProjectionMatrix();
+      marker.quaternion.copy(camera.quaternion);
+      marker.scale.setScalar(camera.position.distanceTo(marker.position) / 70);
+      this.renderer.render(this.scene, camera);
+    });
+  }
+}

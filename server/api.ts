@@ -1,0 +1,88 @@
+// What the server and the panel say to each other. Types only.
+import type { FaceInfo } from "../src/job/faces.js";
+import type { Report } from "../src/job/report.js";
+import type { JobProgress } from "../src/job/run.js";
+import type { Job } from "../src/job/schema.js";
+import type { Vec3 } from "../src/math/vec3.js";
+import type { Proposal } from "../src/strategies/propose.js";
+import type { Tool } from "../src/tool/tool.js";
+import type { ResultFile } from "./report/files.js";
+import type { Legend } from "./report/palette.js";
+import type { Verdict } from "./report/verdict.js";
+
+export type { Legend, ResultFile };
+
+/** A typed array's bytes in base64. */
+export type Packed = string;
+
+export interface MeshView {
+  /** Float32, three for each vertex. */
+  positions: Packed;
+  normals: Packed;
+  /** Uint32, three for each triangle. */
+  triangles: Packed;
+  /** Uint32: the face id of each vertex. */
+  faces: Packed;
+}
+
+export interface PartView {
+  faces: FaceInfo[];
+  mesh: MeshView;
+  /** Uint32: pairs of vertices along the part's edges. */
+  edges: Packed;
+}
+
+export interface OpenPart extends PartView {
+  id: string;
+  /** As last saved, or a new one. */
+  job: Job;
+  /** The latest run on this part, while the server holds it. */
+  run?: string;
+}
+
+export interface Example {
+  id: string;
+  title: string;
+}
+
+export interface ProposalView extends Proposal {
+  /** With its defaults. */
+  resolved: Tool;
+  /** mm/min and rpm. */
+  feed: number;
+  spindle: number;
+}
+
+export interface OperationView {
+  mesh: MeshView;
+  legend: Legend;
+  /** Float32 for each vertex, NaN where unreached: the error in mm, and its place on the legend. */
+  errors: Packed;
+  shades: Packed;
+  /** Float32, tip and axis of each pose. */
+  poses: Packed;
+  /** Uint8 for each pose: 0 rapid, 1 plunge, 2 lead, 3 cut. */
+  kinds: Packed;
+  /** Float32: seconds from the start to each pose. */
+  times: Packed;
+  /** Radius and height of each corner of the outline, from the tip up. */
+  outline: { cutter: [number, number][]; shank: [number, number][]; holder: [number, number][] };
+}
+
+export interface ResultView {
+  job: Job;
+  report: Report;
+  verdict: Verdict;
+  /** False if the programs need an override. */
+  exportable: boolean;
+  files: ResultFile[];
+  operations: OperationView[];
+  /** The direction from which to look at each problem. */
+  viewpoints: (Vec3 | null)[];
+}
+
+export type RunState =
+  | ({ state: "running" } & JobProgress)
+  | { state: "done" }
+  | { state: "cancelled" }
+  | { state: "failed"; error: string };

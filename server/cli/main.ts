@@ -1,0 +1,72 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from "commander";
+import { InputError } from "../../src/math/errors.js";
+import { quote } from "../../src/math/text.js";
+import { VERSION } from "../paths.js";
+import { facesCommand } from "./faces.js";
+import { type Flags, jobOptions } from "./flags.js";
+import { planCommand, printable } from "./plan.js";
+
+const BAD_INPUT = 2;
+/** Apart from the codes that describe a job, so that no script takes a crash for a verdict. */
+const INTERNAL_ERROR = 70;
+
+const program = new Command("copeau")
+  .description("CAM for free-form and ruled faces, with a measured error map")
+  .version(VERSION)
+  .exitOverride();
+
+program
+  .command("serve")
+  .description("serve the panel on localhost (the default)")
+  .option("--port <number>", "0 takes any free port (default: 4747, or the next free one)")
+  .action(async ({ port }: { port?: string }) => {
+    if (port !== undefined && !(/^\d+$/.test(port) && Number(port) <= 65535)) {
+      throw new InputError(`--port: ${quote(port)} is not a port. Give a whole number from 0 to 65535.`);
+    }
+    const { serve } = await import("../http/serve.js");
+    const { url, close } = await serve({ port: port === undefined ? undefined : Number(port) });
+    console.log(`Copeau is ready at ${url}`);
+    for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => void close().finally(() => process.exit(0)));
+  });
+
+program
+  .command("faces")
+  .description("list the faces of a part: id, kind, area, ruled or not, twist")
+  .argument("<part>", "a STEP file")
+  .option("--json", "print JSON")
+  .action(facesCommand);
+
+const plan = program
+  .command("plan")
+  .description("plan and verify toolpaths, and write the programs and reports")
+  .argument("<input>", "a STEP file, or a job file (.json)")
+  .option("--out <folder>", "where to write the results")
+  .option("--force", "write the programs even if unsafe or out of tolerance")
+  .addHelpText(
+    "after",
+    "\nLengths are in mm; 0.001in works too.\nExit codes: 0 done; 1 unsafe, empty or out of tolerance; 2 bad input.",
+  )
+  .action(async (input: string, flags: Flags) => {
+    process.exitCode = await planCommand(input, flags);
+  });
+for (const option of jobOptions()) plan.addOption(option);
+
+// A reader such as `head` may leave before all is printed.
+process.stdout.on("error", () => process.exit());
+
+try {
+  const words = process.argv.slice(2);
+  await program.parseAsync(words.length === 0 || words[0].startsWith("--port") ? ["serve", ...words] : words, {
+    from: "user",
+  });
+} catch (error) {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : BAD_INPUT;
+  else if (error instanceof InputError) {
+    console.error(`copeau: ${printable(error.message)}`);
+    process.exitCode = BAD_INPUT;
+  } else {
+    console.error("copeau: an internal error stopped the command. Please report it.\n", error);
+    process.exitCode = INTERNAL_ERROR;
+  }
+}

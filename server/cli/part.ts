@@ -1,0 +1,14 @@
+import { importStep } from "../../src/cad/import-step.js";
+import type { Part } from "../../src/geometry/part.js";
+import { InputError } from "../../src/math/errors.js";
+import { readPartFile } from "../files.js";
+
+/** The command ends soon, so OpenCascade may run, and leak, in its own thread. */
+export async function loadPart(path: string): Promise<Part> {
+  const bytes = await readPartFile(path);
+  try {
+    return await importStep(bytes);
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(`${path}: ${error.message}`) : error;
+  }
+}

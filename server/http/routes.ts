@@ -1,0 +1,113 @@
+import { isDeepStrictEqual } from "node:util";
+import express, { type Request, Router } from "express";
+import { MAX_STEP_BYTES } from "../../src/cad/step-text.js";
+import type { Part } from "../../src/geometry/part.js";
+import { JOB_VERSION, parseJob } from "../../src/job/schema.js";
+import type { Example, OpenPart } from "../api.js";
+import { MAX_JOB_BYTES, readJsonFile, readPartFile } from "../files.js";
+import { inPackage } from "../paths.js";
+import { PROGRAM_FILES, RESULT_FILES } from "../report/files.js";
+import type { PartStore } from "../stores/parts.js";
+import type { Run, RunStore } from "../stores/runs.js";
+import type { Workers } from "../workers/pool.js";
+import type { FinishedRun } from "../workers/tasks.js";
+import { HttpError } from "./guard.js";
+
+const EXAMPLES: Example[] = [
+  { id: "impeller", title: "Impeller" },
+  { id: "mould", title: "Mould" },
+];
+
+type WithId = Request<{ id: string }>;
+const unknownPart = (): HttpError => new HttpError(404, "This part is not on the server. Open its file again.");
+
+export function partRoutes(parts: PartStore, runs: RunStore, workers: Workers): Router {
+  const router = Router();
+  const json = express.json({ limit: MAX_JOB_BYTES });
+  async function partOf(request: WithId): Promise<Part> {
+    const found = await parts.get(request.params.id);
+    if (!found) throw unknownPart();
+    return found.part;
+  }
+  async function open(id: string): Promise<OpenPart> {
+    const found = await parts.get(id);
+    const job = found && (await parts.job(id));
+    if (!found || !job) throw unknownPart();
+    return { ...found.view, id, job, run: runs.latestOn(id)?.id };
+  }
+
+  router.get("/examples", (_, response) => response.json(EXAMPLES));
+
+  router.post("/examples/:id", async (request, response) => {
+    const example = EXAMPLES.find(({ id }) => id === request.params.id);
+    if (!example) throw new HttpError(404, "There is no such example.");
+    const job = parseJob(await readJsonFile(inPackage("examples", `${example.id}.json`)));
+    response.json(await open(await parts.add(await readPartFile(inPackage("examples", job.part)), job)));
+  });
+
+  router.post("/parts", express.raw({ type: () => true, limit: MAX_STEP_BYTES }), async (request, response) => {
+    const name =
+      typeof request.query.name === "string" ? request.query.name.replace(/^.*[\\/]/s, "").slice(0, 200) : "";
+    const job = parseJob({ version: JOB_VERSION, part: name || "part.step", operations: [{ faces: [] }] });
+    response.json(await open(await parts.add(Buffer.isBuffer(request.body) ? request.body : Buffer.alloc(0), job)));
+  });
+
+  router.get("/parts/:id", async (request, response) => response.json(await open(request.params.id)));
+
+  router.put("/parts/:id/job", json, async (request, response) => {
+    await partOf(request);
+    await parts.saveJob(request.params.id, parseJob(request.body));
+    response.status(204).end();
+  });
+
+  router.post("/parts/:id/proposal", json, async (request, response) => {
+    response.json(await workers.propose(await partOf(request), parseJob(request.body)));
+  });
+
+  router.post("/parts/:id/runs", json, async (request, response) => {
+    const [part, job] = [await partOf(request), parseJob(request.body)];
+    await parts.saveJob(request.params.id, job);
+    response.status(202).json({ id: runs.start(request.params.id, part, job).id });
+  });
+  return router;
+}
+
+export function runRoutes(parts: PartStore, runs: RunStore): Router {
+  const router = Router();
+  function runOf(request: WithId): Run {
+    const run = runs.get(request.params.id);
+    if (!run) throw new HttpError(404, "This result is no longer on the server. Generate the toolpath again.");
+    return run;
+  }
+  function resultOf(request: WithId): FinishedRun {
+    const { result } = runOf(request);
+    if (!result) throw new HttpError(409, "This run has no result. Wait for it, or generate the toolpath again.");
+    return result;
+  }
+
+  router.get("/runs/:id", (request, response) => response.json(runOf(request).state));
+
+  router.delete("/runs/:id", (request, response) => {
+    runOf(request).cancel();
+    response.status(204).end();
+  });
+
+  router.get("/runs/:id/result", (request, response) => response.type("json").send(resultOf(request).view));
+
+  router.get("/runs/:id/files/:name", async (request, response) => {
+    const [{ partId, job }, { files, exportable }] = [runOf(request), resultOf(request)];
+    const name = RESULT_FILES.find((known) => known === request.params.name);
+    if (!name || files[name] === undefined) throw new HttpError(404, "This result has no such file.");
+    if (!isDeepStrictEqual(await parts.job(partId), job)) {
+      throw new HttpError(409, "The job has changed since this result. Generate the toolpath again.");
+    }
+    if (!exportable && PROGRAM_FILES.some((program) => program === name) && request.query.force !== "true") {
+      throw new HttpError(
+        409,
+        "This result is unsafe or out of tolerance. It is exported only on an explicit override.",
+      );
+    }
+    response.attachment(name).type("text/plain").send(files[name]);
+  });
+  return router;
+}

@@ -1,0 +1,45 @@
+import type { OperationReport, Report } from "../../src/job/report.js";
+import { minBy } from "../../src/math/solvers.js";
+import type { Status } from "../../src/verify/problem.js";
+import { microns } from "./palette.js";
+
+export interface Verdict {
+  title: string;
+  detail: string;
+  time: string;
+}
+
+const TITLES: Record<Status, string> = {
+  ok: "In tolerance",
+  incomplete: "In tolerance where the tool reaches",
+  "out-of-tolerance": "Out of tolerance",
+  empty: "Nothing to cut",
+  unsafe: "Not safe to run",
+};
+
+export function formatTime(seconds: number): string {
+  const whole = Math.round(seconds);
+  if (whole < 60) return `${whole} s`;
+  if (whole < 3600) return `${Math.floor(whole / 60)} min ${whole % 60} s`;
+  const minutes = Math.round(whole / 60);
+  return `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+}
+
+export const formatShare = (share: number): string => `${Number((100 * share).toPrecision(2))} %`;
+
+/** The one thing to read first, in the same words in the terminal, the panel and the report. */
+export function verdictOf(report: Report): Verdict {
+  const excess = ({ error, allowed }: OperationReport): number =>
+    Math.max(error.gouge - allowed.gouge, error.left - allowed.left);
+  const worst = minBy(report.operations, (operation) => -excess(operation)) as OperationReport;
+  const gouge = Math.max(...report.operations.map(({ error }) => error.gouge));
+  const left = Math.max(...report.operations.map(({ error }) => error.left));
+  const by = report.status === "out-of-tolerance" ? ` by ${microns(excess(worst))} µm` : "";
+  const measured = `At most ${microns(gouge)} µm too deep and ${microns(left)} µm left.`;
+  const failed = report.status === "unsafe" || report.status === "empty";
+  return {
+    title: TITLES[report.status] + by,
+    detail: failed ? report.problems[0].message : measured,
+    time: formatTime(report.seconds),
+  };
+}

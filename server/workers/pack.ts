@@ -1,0 +1,92 @@
+import { next } from "../../src/geometry/mesh/half-edges.js";
+import type { Mesh } from "../../src/geometry/mesh/mesh.js";
+import type { Part } from "../../src/geometry/part.js";
+import { listFaces } from "../../src/job/faces.js";
+import type { JobResult } from "../../src/job/run.js";
+import { minBy, spread } from "../../src/math/solvers.js";
+import { addScaled, distance, readVec, unit, type Vec3 } from "../../src/math/vec3.js";
+import { sideRadius, type Tool } from "../../src/tool/tool.js";
+import { isExportable } from "../../src/verify/problem.js";
+import type { MeshView, OperationView, Packed, PartView, ResultFile, ResultView } from "../api.js";
+import { legendFor, legendPosition } from "../report/palette.js";
+import { verdictOf } from "../report/verdict.js";
+
+function pack(array: ArrayBufferView): Packed {
+  return Buffer.from(array.buffer, array.byteOffset, array.byteLength).toString("base64");
+}
+
+function meshView(mesh: Mesh): MeshView {
+  const faces = new Uint32Array(mesh.places.length);
+  mesh.triangles.forEach((vertex, h) => {
+    faces[vertex] = mesh.faces[Math.floor(h / 3)];
+  });
+  return {
+    positions: pack(new Float32Array(mesh.positions)),
+    normals: pack(new Float32Array(mesh.normals)),
+    triangles: pack(mesh.triangles),
+    faces: pack(faces),
+  };
+}
+
+export function partView(part: Part): PartView {
+  const { mesh } = part;
+  const lines: number[] = [];
+  mesh.edges.forEach((edge, h) => {
+    const isSeam = edge >= 0 && part.edges[edge].faces[0] === part.edges[edge].faces[1];
+    if (edge >= 0 && !isSeam) lines.push(mesh.triangles[h], mesh.triangles[next(h)]);
+  });
+  return { faces: listFaces(part), mesh: meshView(mesh), edges: pack(Uint32Array.from(lines)) };
+}
+
+function toolOutline(tool: Tool): OperationView["outline"] {
+  const { cornerRadius, fluteLength, stickOut } = tool;
+  const corner = spread(0, Math.PI / 2 - tool.taper, 10).map((angle): [number, number] => [
+    tool.diameter / 2 - cornerRadius * (1 - Math.sin(angle)),
+    cornerRadius * (1 - Math.cos(angle)),
+  ]);
+  const drum = (diameter: number, bottom: number, top: number): [number, number][] => [
+    [0, bottom],
+    [diameter / 2, bottom],
+    [diameter / 2, top],
+    [0, top],
+  ];
+  return {
+    cutter: [[0, 0], ...corner, [sideRadius(tool, fluteLength), fluteLength], [0, fluteLength]],
+    shank: drum(tool.shankDiameter, fluteLength, stickOut),
+    holder: drum(tool.holderDiameter, stickOut, stickOut + tool.holderLength),
+  };
+}
+
+/** Out of the face at the point, and a little from above. */
+function viewpoint({ mesh }: Part, face: number, point: Vec3, up: Vec3): Vec3 {
+  const vertices = mesh.triangles.subarray(3 * mesh.faces.indexOf(face), 3 * mesh.faces.lastIndexOf(face) + 3);
+  const nearest = minBy(vertices, (vertex) => distance(readVec(mesh.positions, 3 * vertex), point)) ?? 0;
+  return unit(addScaled(readVec(mesh.normals, 3 * nearest), up, 0.7));
+}
+
+export function resultView(part: Part, { job, report, operations }: JobResult, files: ResultFile[]): ResultView {
+  return {
+    job,
+    report,
+    verdict: verdictOf(report),
+    exportable: isExportable(report.status),
+    files,
+    viewpoints: report.problems.map(({ face, point }) =>
+      face && point ? viewpoint(part, face, point, report.setup.z) : null,
+    ),
+    operations: operations.map(({ mesh, map, motion }, index) => {
+      const { allowed } = report.operations[index];
+      let elapsed = 0;
+      return {
+        mesh: meshView(mesh),
+        legend: legendFor(allowed),
+        errors: pack(map),
+        shades: pack(map.map((error) => legendPosition(error, allowed))),
+        poses: pack(new Float32Array(motion.path.poses)),
+        kinds: pack(motion.path.kinds),
+        times: pack(Float32Array.from(motion.seconds, (seconds) => (elapsed += seconds))),
+        outline: toolOutline(motion.path.tool),
+      };
+    }),
+  };
+}

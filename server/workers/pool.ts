@@ -1,0 +1,90 @@
+import { availableParallelism } from "node:os";
+import { MessageChannel } from "node:worker_threads";
+import { Piscina } from "piscina";
+import type { Part } from "../../src/geometry/part.js";
+import type { JobProgress } from "../../src/job/run.js";
+import type { Job } from "../../src/job/schema.js";
+import { InputError } from "../../src/math/errors.js";
+import type { ProposalView } from "../api.js";
+import { errorCode } from "../files.js";
+import { inPackage } from "../paths.js";
+import type { FinishedRun, ImportedPart, Outcome } from "./tasks.js";
+
+const DEFAULT_MEMORY_MB = 3072;
+const IMPORT_SECONDS = 180;
+
+/** Runs all heavy work off the server's thread. A worker that dies fails its own task alone. */
+export class Workers {
+  private readonly pool: Piscina;
+  private readonly importers = new Set<Piscina>();
+
+  constructor(private readonly memoryMb = DEFAULT_MEMORY_MB) {
+    // Two at least, so that a proposal never waits for a run.
+    this.pool = this.newPool(Math.max(2, Math.min(4, availableParallelism())));
+  }
+
+  private newPool(maxThreads: number): Piscina {
+    const pool = new Piscina({
+      filename: inPackage("dist", "worker.js"),
+      name: "run",
+      minThreads: 0,
+      maxThreads,
+      idleTimeout: 120_000,
+      resourceLimits: { maxOldGenerationSizeMb: this.memoryMb, maxYoungGenerationSizeMb: Math.min(96, this.memoryMb) },
+    });
+    // An idle worker's death has no task to fail, and must not end the server.
+    pool.on("error", (error: Error) => console.error(`A worker stopped: ${error.message}`));
+    return pool;
+  }
+
+  private async unwrap<T>(task: Promise<Outcome<T>>): Promise<T> {
+    const outcome = await task.catch((error: unknown) => {
+      if (errorCode(error) !== "ERR_WORKER_OUT_OF_MEMORY") throw error;
+      return {
+        refused: `This needs more than ${this.memoryMb} MB of memory. Select fewer faces, or loosen the tolerance.`,
+      };
+    });
+    if ("refused" in outcome) throw new InputError(outcome.refused);
+    return outcome.value;
+  }
+
+  /** In a thread of its own, whose end gives back what OpenCascade leaks. */
+  async importPart(bytes: Uint8Array): Promise<ImportedPart> {
+    const importer = this.newPool(1);
+    const signal = AbortSignal.timeout(1000 * IMPORT_SECONDS);
+    this.importers.add(importer);
+    try {
+      return await this.unwrap(importer.run(bytes, { name: "importPart", signal }));
+    } catch (error) {
+      if (!signal.aborted) throw error;
+      throw new InputError(`Reading the file took over ${IMPORT_SECONDS} s. Export only the part to machine.`);
+    } finally {
+      this.importers.delete(importer);
+      await importer.destroy();
+    }
+  }
+
+  propose(part: Part, job: Job): Promise<ProposalView> {
+    return this.unwrap(this.pool.run({ part, job }, { name: "proposeFor" }));
+  }
+
+  /** Aborting ends the worker, wherever it is. */
+  async run(
+    part: Part,
+    job: Job,
+    signal: AbortSignal,
+    onProgress: (progress: JobProgress) => void,
+  ): Promise<FinishedRun> {
+    const { port1, port2 } = new MessageChannel();
+    port1.on("message", onProgress);
+    try {
+      return await this.unwrap(this.pool.run({ part, job, port: port2 }, { signal, transferList: [port2] }));
+    } finally {
+      port1.close();
+    }
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.pool, ...this.importers].map((pool) => pool.destroy()));
+  }
+}
