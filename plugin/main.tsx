@@ -1,3 +1,4 @@
+import "./no-eval.js";
 import { render } from "preact";
 import { App } from "./components/app.js";
 import { standalone } from "./hosts/standalone.js";

@@ -13,7 +13,7 @@ export function buildPatchTree({ positions, triangles, middles }: Mesh): BoxTree
     growBox(boxes, triangle, positions[a], positions[a + 1], positions[a + 2]);
     growBox(boxes, triangle, control(0), control(1), control(2));
   }
-  return buildBoxTree(boxes, 2);
+  return buildBoxTree(boxes, 1);
 }
 
 /**

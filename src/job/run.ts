@@ -12,6 +12,8 @@ import type { Program } from "../nc/program.js";
 import { feedLength } from "../path/toolpath.js";
 import type { Request } from "../strategies/strategy.js";
 import { STRATEGIES } from "../strategies/table.js";
+import { clearingStickOut } from "../verify/collisions.js";
+import { splitIntoPieces } from "../verify/pieces.js";
 import { isExportable, type Problem, STATUSES, worstStatus } from "../verify/problem.js";
 import { type Verification, verify } from "../verify/verify.js";
 import { type OperationReport, REPORT_VERSION, type Report } from "./report.js";
@@ -51,12 +53,16 @@ export function runJob(part: Part, job: Job, onProgress: (progress: JobProgress)
     report(0);
     return report;
   };
-  const plans = resolved.map(({ strategy, request }, index) =>
-    STRATEGIES[strategy].plan(request, stage("Planning", index, 0, PLANNING_SHARE)),
-  );
+  const plans = resolved.map(({ strategy, request }, index) => {
+    const plan = STRATEGIES[strategy].plan(request, stage("Planning", index, 0, PLANNING_SHARE));
+    if (job.operations[index].tool) return plan;
+    // A proposed tool is set out as far as its path needs. The user's own tool is never changed.
+    const stickOut = clearingStickOut(plan.target, splitIntoPieces(plan.path)) ?? request.tool.stickOut;
+    return { ...plan, path: { ...plan.path, tool: { ...request.tool, stickOut } } };
+  });
   const leans = plans.some(({ path, target }) => firstLeaning(path, setup.axes[2], target.tolerance) >= 0);
   const machine: MachineName = job.machine !== "auto" ? job.machine : leans ? "generic-ac" : "generic-3axis";
-  const tools = [...new Set(resolved.map(({ request }) => JSON.stringify(request.tool)))];
+  const tools = [...new Set(plans.map(({ path }) => JSON.stringify(path.tool)))];
 
   const outcomes = plans.map(({ target, path, problems: planned }, index) => {
     const { name, strategy, reason, request } = resolved[index];
@@ -66,7 +72,7 @@ export function runJob(part: Part, job: Job, onProgress: (progress: JobProgress)
       path.kinds.length > 0 ? verify(target, motion.path, progress) : nothingCut(request, target.mesh, planned);
     const problems = [...motion.problems, ...planned, ...verified.problems];
     const error = { gouge: rounded(verified.gouge, 5), left: rounded(verified.left, 5) };
-    const { taper, ...dimensions } = request.tool;
+    const { taper, ...dimensions } = path.tool;
     const summary: OperationReport = {
       name,
       status: worstStatus(problems),
@@ -74,7 +80,7 @@ export function runJob(part: Part, job: Job, onProgress: (progress: JobProgress)
       reason,
       faces: request.faces.map((face) => face.id),
       tool: { ...dimensions, taperAngle: rounded(toDegrees(taper), 6) },
-      toolNumber: tools.indexOf(JSON.stringify(request.tool)) + 1,
+      toolNumber: tools.indexOf(JSON.stringify(path.tool)) + 1,
       spindle: rounded(60 * request.speeds.spindle, 0),
       feed: rounded(60 * request.speeds.feed, 1),
       allowance: target.allowance,

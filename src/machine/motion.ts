@@ -1,5 +1,5 @@
 import { addScaled, angleBetween, distance, lerp, toDegrees, type Vec3 } from "../math/vec3.js";
-import { PathBuilder, type Pose, poseAt, poseBetween, RAPID, type Toolpath } from "../path/toolpath.js";
+import { moveAt, PathBuilder, type Pose, poseAt, poseBetween, RAPID, type Toolpath } from "../path/toolpath.js";
 import type { Problem } from "../verify/problem.js";
 import type { Machine } from "./machine.js";
 import { directionToPart, directionToSetup, pointToPart, pointToSetup, type Setup } from "./setup.js";
@@ -53,15 +53,11 @@ export function planMotion(planned: Toolpath, machine: Machine, setup: Setup, to
     const allowed = planned.kinds[move] === RAPID ? RAPID_TOLERANCE : ROTARY_SHARE * tolerance;
     const steps =
       move === 0 || leaning < 0
-        ? [inverse(inSetup(move), 0)]
+        ? [inverse(inSetup(move))]
         : follow(joints[joints.length - 1], inSetup(move), allowed, planned.tool.fluteLength);
     for (const step of steps) {
       const { tip, axis } = forward(step);
-      builder.add(
-        { tip: pointToPart(setup, tip), axis: directionToPart(setup, axis) },
-        planned.kinds[move],
-        planned.feeds[move],
-      );
+      builder.add({ tip: pointToPart(setup, tip), axis: directionToPart(setup, axis) }, moveAt(planned, move));
       joints.push(step);
     }
   }
@@ -72,7 +68,7 @@ export function planMotion(planned: Toolpath, machine: Machine, setup: Setup, to
 /** The joint positions, after `from`, between which the machine stays within `allowed` mm of a move. */
 function follow(from: Joints, goal: Pose, allowed: number, reach: number, depth = 0): Joints[] {
   const start = forward(from);
-  const to = inverse(goal, from.c);
+  const to = inverse(goal, from);
   let axisMiss = 0;
   let tipMiss = 0;
   for (const share of [0.25, 0.5, 0.75]) {

@@ -34,13 +34,13 @@ export function forward({ position: [x, y, z], a, c }: Joints): Pose {
   };
 }
 
-/** Of the two solutions, and all their full turns, the one that turns the table least from `nearC`. */
-export function inverse({ tip, axis }: Pose, nearC: number): Joints {
+/** Of the two solutions, and all their full turns, the one that turns the table least from `near`. */
+export function inverse({ tip, axis }: Pose, near: Pick<Joints, "a" | "c"> = { a: 0, c: 0 }): Joints {
   const lean = Math.hypot(axis[0], axis[1]);
-  if (lean < 1e-9) return jointsAt(tip, axis[2] > 0 ? 0 : Math.PI, nearC);
-  const c = Math.atan2(axis[0], axis[1]);
-  const halfTurns = Math.round((nearC - c) / Math.PI);
-  return jointsAt(tip, (halfTurns % 2 === 0 ? 1 : -1) * Math.atan2(lean, axis[2]), c + halfTurns * Math.PI);
+  const c = lean < 1e-9 ? near.c : Math.atan2(axis[0], axis[1]);
+  const halfTurns = Math.round((near.c - c) / Math.PI);
+  const a = (halfTurns % 2 === 0 ? 1 : -1) * Math.atan2(lean, axis[2]);
+  return jointsAt(tip, a + 2 * Math.PI * Math.round((near.a - a) / (2 * Math.PI)), c + halfTurns * Math.PI);
 }
 
 /** A control moves all axes in step. */

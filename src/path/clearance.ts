@@ -1,5 +1,6 @@
 import { type Contact, type NearestOptions, nearestContact } from "../geometry/nearest.js";
 import type { Part } from "../geometry/part.js";
+import { readVec, type Vec3 } from "../math/vec3.js";
 import { POSE_SIZE, SweptSection } from "../tool/sweep.js";
 import { columnSections, type Tool } from "../tool/tool.js";
 import type { Pose } from "./toolpath.js";
@@ -22,14 +23,28 @@ export class Clearance {
     this.solids = columnSections(tool).map((section) => new SweptSection(section));
   }
 
-  /** The nearest or deepest contact along a move, if it is nearer than `below`. */
-  contact(from: Pose, to: Pose, below: number, options?: Partial<NearestOptions>): Contact | undefined {
+  private load(from: Pose, to: Pose): void {
     for (let k = 0; k < 3; k++) {
       this.poses[k] = from.tip[k];
       this.poses[3 + k] = from.axis[k];
       this.poses[6 + k] = to.tip[k];
       this.poses[9 + k] = to.axis[k];
     }
+  }
+
+  /** How the tool stands to one point of the part. */
+  gapTo(pose: Pose, point: Vec3): Pick<Contact, "distance" | "direction"> {
+    this.load(pose, pose);
+    const gaps = this.solids.map((solid) => ({
+      distance: solid.along(this.poses, 0).distance(...point) - this.allowance,
+      direction: readVec(solid.gradient, 0),
+    }));
+    return gaps.reduce((a, b) => (b.distance < a.distance ? b : a));
+  }
+
+  /** The nearest or deepest contact along a move, if it is nearer than `below`. */
+  contact(from: Pose, to: Pose, below: number, options?: Partial<NearestOptions>): Contact | undefined {
+    this.load(from, to);
     let nearest: Contact | undefined;
     for (const solid of this.solids) {
       const found = nearestContact(this.part, solid.along(this.poses, 0), {

@@ -1,6 +1,22 @@
 import { extentAlong } from "../geometry/part.js";
 import { spread } from "../math/solvers.js";
-import { add, addScaled, distance, dot, length, reject, sub, toRadians, unit, type Vec3 } from "../math/vec3.js";
+import {
+  add,
+  addScaled,
+  angleBetween,
+  cross,
+  distance,
+  dot,
+  length,
+  lerp,
+  perpendicular,
+  reject,
+  scale,
+  sub,
+  toRadians,
+  unit,
+  type Vec3,
+} from "../math/vec3.js";
 import type { Clearance } from "./clearance.js";
 import {
   CUT,
@@ -13,7 +29,6 @@ import {
   RAPID,
   type Speeds,
   type Station,
-  stepsOfTurn,
   type Toolpath,
 } from "./toolpath.js";
 
@@ -27,6 +42,8 @@ const SWING_STEP = toRadians(5);
 
 export interface LinkOptions {
   clearance: Clearance;
+  /** The part direction that points at the spindle. */
+  up: Vec3;
   tolerance: number;
   speeds: Speeds;
   /** A checked way from one pass to the next that stays down, without its first pose; undefined if there is none. */
@@ -44,10 +61,10 @@ export function linkPasses(passes: readonly Pass[], options: LinkOptions): Toolp
     [CUT]: speeds.feed,
   };
   let current: Pose | undefined;
-  const go = (poses: readonly Pose[], kind: MoveKind): void => {
+  const go = (poses: readonly Pose[], kind: MoveKind, face?: number): void => {
     for (const pose of poses) {
       if (current && distance(current.tip, pose.tip) + distance(current.axis, pose.axis) < 1e-6) continue;
-      builder.add(pose, kind, feeds[kind]);
+      builder.add(pose, { kind, feed: feeds[kind], face });
       current = pose;
     }
   };
@@ -67,16 +84,41 @@ export function linkPasses(passes: readonly Pass[], options: LinkOptions): Toolp
     else {
       if (before) leave(before);
       const { lead, rapidStart, safe } = wayOut(pass[0], pass[1], options, toSafety);
-      if (current) go(stepsOfTurn(current, safe, SWING_STEP).map(toSafety), RAPID);
+      if (current) go(swing(current, safe, options.up).map(toSafety), RAPID);
       go([safe, rapidStart], RAPID);
       const inward = [...lead.toReversed(), pass[0]];
       go(inward.slice(0, 1), PLUNGE);
       go(inward.slice(1), LEAD);
     }
-    go(pass.slice(1), CUT);
+    go(pass.slice(1), CUT, pass[0].face);
   });
   if (passes.length > 0) leave(passes[passes.length - 1]);
   return builder.build();
+}
+
+/**
+ * The poses between two, in small turns. Tilt and heading each change steadily, as a table would move them:
+ * the shortest turn between two level axes could pass under the part.
+ */
+function swing(from: Pose, to: Pose, up: Vec3): Pose[] {
+  const tilts = [from, to].map(({ axis }) => angleBetween(axis, up));
+  const level = [from, to].map(({ axis }) => reject(axis, up));
+  const known = level.filter((heading) => length(heading) > 1e-9).map(unit);
+  const [first = perpendicular(up), last = first] = known;
+  const turn = Math.atan2(dot(cross(first, last), up), dot(first, last));
+  const steps = Math.ceil(
+    (Math.abs(tilts[1] - tilts[0]) + Math.abs(turn) * Math.max(...tilts.map(Math.sin))) / SWING_STEP,
+  );
+  return spread(0, 1, steps)
+    .slice(1, -1)
+    .map((share) => {
+      const tilt = tilts[0] + share * (tilts[1] - tilts[0]);
+      const heading = addScaled(scale(first, Math.cos(share * turn)), cross(up, first), Math.sin(share * turn));
+      return {
+        tip: lerp(from.tip, to.tip, share),
+        axis: addScaled(scale(up, Math.cos(tilt)), heading, Math.sin(tilt)),
+      };
+    });
 }
 
 /** Lifts a pose along its axis until the whole tool is beyond a plane that has the whole part behind it. */

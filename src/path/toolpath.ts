@@ -11,6 +11,8 @@ export interface Pose {
 /** A cutting pose, with the outward normal of the face where the tool touches it. */
 export interface Station extends Pose {
   normal: Vec3;
+  /** The face that it is meant to cut, if it is one alone. */
+  face?: number;
 }
 
 /** An unbroken cut. Strategies make passes; linking makes a toolpath of them. */
@@ -25,7 +27,7 @@ export const CUT = 3;
 export type MoveKind = typeof RAPID | typeof PLUNGE | typeof LEAD | typeof CUT;
 
 /**
- * The one path type. Move n ends at pose n, and entry n of `kinds` and `feeds` is about it. Pose 0 is clear of the
+ * The one path type. Move n ends at pose n, and entry n of each other list is about it. Pose 0 is clear of the
  * part and is reached by a rapid. In a move, the tip runs on a line and the axis turns steadily in one plane.
  */
 export interface Toolpath {
@@ -37,6 +39,18 @@ export interface Toolpath {
   kinds: Uint8Array;
   /** mm/s at the tip; 0 for a rapid. */
   feeds: Float64Array;
+  /** The face that a move is meant to cut; 0 where it is none in particular. */
+  faces: Uint32Array;
+}
+
+export interface Move {
+  kind: number;
+  feed: number;
+  face?: number;
+}
+
+export function moveAt({ kinds, feeds, faces }: Toolpath, index: number): Move {
+  return { kind: kinds[index], feed: feeds[index], face: faces[index] };
 }
 
 export interface Speeds {
@@ -66,22 +80,31 @@ export class PathBuilder {
   private readonly poses: number[] = [];
   private readonly kinds: number[] = [];
   private readonly feeds: number[] = [];
+  private readonly faces: number[] = [];
 
   constructor(
     private readonly tool: Tool,
     private readonly spindleSpeed: number,
   ) {}
 
-  add({ tip, axis }: Pose, kind: number, feed: number): void {
+  add({ tip, axis }: Pose, { kind, feed, face = 0 }: Move): void {
     this.poses.push(tip[0], tip[1], tip[2], axis[0], axis[1], axis[2]);
     this.kinds.push(kind);
     this.feeds.push(feed);
+    this.faces.push(face);
   }
 
   build(): Toolpath {
     const { tool, spindleSpeed } = this;
     const [poses, feeds] = [Float64Array.from(this.poses), Float64Array.from(this.feeds)];
-    return { tool, spindleSpeed, poses, kinds: Uint8Array.from(this.kinds), feeds };
+    return {
+      tool,
+      spindleSpeed,
+      poses,
+      kinds: Uint8Array.from(this.kinds),
+      feeds,
+      faces: Uint32Array.from(this.faces),
+    };
   }
 }
 

@@ -2,7 +2,7 @@ import { type Face, surfacePointAt } from "../geometry/face.js";
 import { sampleFace, tightestHollow, totalArea } from "../geometry/part.js";
 import { findRulings, type RuledFace } from "../geometry/ruled.js";
 import { formatMm } from "../math/text.js";
-import { dot, toDegrees, toRadians } from "../math/vec3.js";
+import { clamp, dot, toDegrees, toRadians } from "../math/vec3.js";
 import { resolveTool, type ToolSpec } from "../tool/spec.js";
 import { endsInBall } from "../tool/tool.js";
 import { wallFor } from "./flank/flank.js";
@@ -23,7 +23,12 @@ const DIAMETERS = [16, 12, 10, 8, 6, 4, 3, 2, 1];
 const TWISTED = toRadians(2);
 /** A face is a wall where it is steeper than 60°. */
 const WALL_NORMAL = 0.5;
-/** Sizing a flank tool looks at this many faces, the most twisted first. */
+/** A face twisted this much is a blade's side, whichever way it looks. */
+const BLADE_TWIST = toRadians(10);
+/** Flank milling is proposed if it gets to this share of the area, with a tool whose error is this share of the tolerance. */
+const LEAST_COVERAGE = 0.6;
+const SAFE_SHARE = 0.8;
+/** A flank tool is tried on this many faces, the large and twisted first. */
 const FACES_TRIED = 3;
 
 /** Picks whichever of strategy and tool the user left open, and says why. */
@@ -32,21 +37,32 @@ export function propose(question: Question, strategy: StrategyName | "auto", too
   const ruled = faces.flatMap((face) => findRulings(face, up) ?? []);
   const allRuled = ruled.length === faces.length;
   const onlyFlank = tool !== undefined && !endsInBall(resolveTool(tool));
-  const suitsFlank = allRuled && (onlyFlank || faces.every((face) => isWall(question, face)));
-  const chosen = strategy === "auto" ? (suitsFlank ? "flank" : "scallop") : strategy;
-
-  if (chosen === "scallop") {
-    const why = strategy !== "auto" ? "A ball" : `${allRuled ? "Not all walls" : "Free-form"}, so a ball`;
-    const [ball, size] = tool ? [tool, ""] : sizeBall(question);
-    return { strategy: chosen, tool: ball, reason: `${why} finishes it in three axes${size}.` };
-  }
   const twist = Math.max(0, ...ruled.map((face) => face.twist()));
-  const shape = twist > TWISTED ? `Ruled, with ${Math.round(toDegrees(twist))}° of twist` : "Ruled, without twist";
-  const [cutter, size] = tool ? [tool, ""] : sizeFlankTool(question, ruled, twist);
+  const walls = allRuled && ruled.every((face) => face.twist() > BLADE_TWIST || isWall(question, face.face));
+  let why = allRuled ? "Not all walls" : "Free-form";
+
+  if (strategy === "flank" || (strategy === "auto" && allRuled && (onlyFlank || walls))) {
+    const trial = tool ? tryTool(question, ruled, tool) : sizeFlankTool(question, ruled, twist);
+    if (strategy === "flank" || onlyFlank || trial.coverage >= LEAST_COVERAGE) {
+      const shape = twist > TWISTED ? `Ruled, with ${Math.round(toDegrees(twist))}° of twist` : "Ruled, without twist";
+      const fit =
+        trial.error <= SAFE_SHARE * question.formTolerance
+          ? "should hold the tolerance"
+          : "is as thin as this depth allows";
+      const size = tool ? "" : `; Ø${formatMm(trial.spec.diameter)} ${fit}`;
+      return {
+        strategy: "flank",
+        tool: trial.spec,
+        reason: `${shape}, so the side of the tool cuts each face in one pass${size}.`,
+      };
+    }
+    why = "The side of a tool cannot get to all of it";
+  }
+  const [ball, size] = tool ? [tool, ""] : sizeBall(question);
   return {
-    strategy: chosen,
-    tool: cutter,
-    reason: `${allRuled ? `${shape}, so the` : "The"} side of the tool cuts each face in one pass${size}.`,
+    strategy: "scallop",
+    tool: ball,
+    reason: `${strategy === "auto" ? `${why}, so a` : "A"} ball finishes it in three axes${size}.`,
   };
 }
 
@@ -69,27 +85,37 @@ function sizeBall({ part, faces, allowance }: Question): [ToolSpec, string] {
   return [{ shape: "ball", diameter }, `; Ø${formatMm(diameter)} ${limit}`];
 }
 
-function sizeFlankTool(question: Question, ruled: RuledFace[], twist: number): [ToolSpec, string] {
+interface Trial {
+  spec: ToolSpec;
+  /** Share of the area that the tool gets to. */
+  coverage: number;
+  /** mm. */
+  error: number;
+}
+
+function tryTool(question: Question, ruled: RuledFace[], spec: ToolSpec): Trial {
+  const areaOf = ({ face }: RuledFace): number => question.part.areas[face.id - 1];
+  const tried = ruled
+    .map((face) => ({ face, weight: areaOf(face) * (TWISTED + face.twist()) }))
+    .sort((a, b) => b.weight - a.weight)
+    .slice(0, FACES_TRIED)
+    .map(({ face }) => ({ area: areaOf(face), wall: wallFor(face.face, { ...question, tool: resolveTool(spec) }) }));
+  const area = tried.reduce((sum, own) => sum + own.area, 0);
+  const coverage = tried.reduce((sum, own) => sum + (own.area * own.wall.coverage()) / area, 0);
+  return { spec, coverage, error: Math.max(0, ...tried.map(({ wall }) => wall.worstError())) };
+}
+
+/** The stiffest tool that holds the tolerance and gets about as far as any. */
+function sizeFlankTool(question: Question, ruled: RuledFace[], twist: number): Trial {
   const depth = Math.max(1, ...ruled.map((face) => face.straightness().longest));
-  const tried = ruled.toSorted((a, b) => b.twist() - a.twist()).slice(0, FACES_TRIED);
-  // A twisted wall stands on a curved floor, which a flat end would mark.
-  const shape = twist > TWISTED ? "ball" : "flat";
-  const sizes = DIAMETERS.filter((size) => size <= Math.max(4, depth / 2) && size >= Math.min(16, depth / 15));
+  // A twisted wall stands on a curved floor, which a flat end would mark. A ball leaves a strip as high as its radius.
+  const [shape, thickest] = twist > TWISTED ? (["ball", depth / 4] as const) : (["flat", depth / 2] as const);
+  const sizes = DIAMETERS.filter((size) => size <= Math.max(3, thickest) && size >= Math.min(DIAMETERS[0], depth / 15));
   const trials = sizes.map((diameter) => {
-    const spec: ToolSpec = {
-      shape,
-      diameter,
-      fluteLength: Math.max(3 * diameter, 5 * Math.ceil((1.05 * depth + diameter / 2 + 1) / 5)),
-    };
-    const walls = tried.map(({ face }) => wallFor(face, { ...question, tool: resolveTool(spec) }));
-    const coverage = Math.min(1, ...walls.map((wall) => wall.coverage()));
-    return { spec, coverage, error: Math.max(0, ...walls.map((wall) => wall.worstError())) };
+    const needed = 5 * Math.ceil((1.05 * depth + diameter / 2 + 1) / 5);
+    return tryTool(question, ruled, { shape, diameter, fluteLength: clamp(needed, 3 * diameter, 20 * diameter) });
   });
   const widest = Math.max(...trials.map((trial) => trial.coverage));
-  const best = trials.find((trial) => trial.coverage >= widest - 0.08 && trial.error <= 0.8 * question.formTolerance);
-  const { spec } = best ?? trials[trials.length - 1];
-  return [
-    spec,
-    `; Ø${formatMm(spec.diameter)} is ${best ? "the stiffest that should hold the tolerance" : "as thin as this depth allows"}`,
-  ];
+  const holds = (trial: Trial): boolean => trial.error <= SAFE_SHARE * question.formTolerance;
+  return trials.find((trial) => trial.coverage >= widest - 0.08 && holds(trial)) ?? trials[trials.length - 1];
 }

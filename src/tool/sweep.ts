@@ -1,4 +1,4 @@
-import type { Solid } from "../geometry/nearest.js";
+import type { Solid } from "../geometry/solid.js";
 import { norm } from "../math/vec3.js";
 import type { Section } from "./tool.js";
 
@@ -17,17 +17,12 @@ export const newSweepResult = (): Float64Array => new Float64Array(6);
 /** How close to the true minimum over a move the search ends, mm. */
 const SWEEP_PRECISION = 2e-6;
 
-/** The signed distance to a section at fraction s of a move, its gradient, and its slope in s. */
-function atFraction(
-  section: Section,
-  poses: Float64Array,
-  from: number,
-  s: number,
-  x: number,
-  y: number,
-  z: number,
-  out: Float64Array,
-): void {
+/** The point being measured. It travels in an array because V8 boxes each number passed to a large function. */
+const point = new Float64Array(3);
+
+/** The signed distance to a section at the fraction of a move that `out` holds, its gradient, and its slope. */
+function atFraction(section: Section, poses: Float64Array, from: number, out: Float64Array): void {
+  const s = out[OUT_FRACTION];
   const moveX = poses[from + 6] - poses[from];
   const moveY = poses[from + 7] - poses[from + 1];
   const moveZ = poses[from + 8] - poses[from + 2];
@@ -43,9 +38,9 @@ function atFraction(
     j *= inverse;
     k *= inverse;
   }
-  const px = x - poses[from] - s * moveX;
-  const py = y - poses[from + 1] - s * moveY;
-  const pz = z - poses[from + 2] - s * moveZ;
+  const px = point[0] - poses[from] - s * moveX;
+  const py = point[1] - poses[from + 1] - s * moveY;
+  const pz = point[2] - poses[from + 2] - s * moveZ;
   const height = px * i + py * j + pz * k;
   const rx = px - height * i;
   const ry = py - height * j;
@@ -81,7 +76,6 @@ function atFraction(
   out[0] = gx;
   out[1] = gy;
   out[2] = gz;
-  out[OUT_FRACTION] = s;
   out[OUT_SLOPE] =
     (axial - perRadius * height) * (rx * turnX + ry * turnY + rz * turnZ) - (gx * moveX + gy * moveY + gz * moveZ);
   out[OUT_DISTANCE] = distance;
@@ -105,6 +99,17 @@ export function sweptDistance(
   z: number,
   out: Float64Array,
 ): number {
+  point[0] = x;
+  point[1] = y;
+  point[2] = z;
+  measure(section, poses, from, out);
+  return out[OUT_DISTANCE];
+}
+
+function measure(section: Section, poses: Float64Array, from: number, out: Float64Array): void {
+  const x = point[0];
+  const y = point[1];
+  const z = point[2];
   // Start where the corner's centre passes nearest: under a ball, that is the answer.
   const lift = section.cornerHeight;
   const startX = poses[from] + lift * poses[from + 3];
@@ -115,6 +120,7 @@ export function sweptDistance(
   const moveZ = poses[from + 8] + lift * poses[from + 11] - startZ;
   const ahead = (x - startX) * moveX + (y - startY) * moveY + (z - startZ) * moveZ;
   const guess = ahead <= 0 ? 0 : Math.min(1, ahead / (moveX * moveX + moveY * moveY + moveZ * moveZ));
+  out[OUT_FRACTION] = guess;
   if (section.cornerOffset === 0 && axisHolds(poses, from)) {
     const dx = x - startX - guess * moveX;
     const dy = y - startY - guess * moveY;
@@ -124,11 +130,11 @@ export function sweptDistance(
       out[0] = dx / toCentre;
       out[1] = dy / toCentre;
       out[2] = dz / toCentre;
-      out[OUT_FRACTION] = guess;
-      return toCentre - section.cornerRadius;
+      out[OUT_DISTANCE] = toCentre - section.cornerRadius;
+      return;
     }
   }
-  return searchMove(section, poses, from, guess, x, y, z, out);
+  searchMove(section, poses, from, out);
 }
 
 function axisHolds(poses: Float64Array, from: number): boolean {
@@ -138,24 +144,16 @@ function axisHolds(poses: Float64Array, from: number): boolean {
 }
 
 /** The distance is convex along the move, so the search closes in on its minimum from both sides. */
-function searchMove(
-  section: Section,
-  poses: Float64Array,
-  from: number,
-  guess: number,
-  x: number,
-  y: number,
-  z: number,
-  out: Float64Array,
-): number {
-  atFraction(section, poses, from, guess, x, y, z, out);
+function searchMove(section: Section, poses: Float64Array, from: number, out: Float64Array): void {
+  atFraction(section, poses, from, out);
   const end = out[OUT_SLOPE] < 0 ? 1 : 0;
-  if (out[OUT_SLOPE] * (guess - end) < SWEEP_PRECISION) return out[OUT_DISTANCE];
+  if (out[OUT_SLOPE] * (out[OUT_FRACTION] - end) < SWEEP_PRECISION) return;
 
-  atFraction(section, poses, from, end, x, y, z, other);
+  other[OUT_FRACTION] = end;
+  atFraction(section, poses, from, other);
   if (other[OUT_SLOPE] * out[OUT_SLOPE] >= 0) {
     if (other[OUT_DISTANCE] < out[OUT_DISTANCE]) copy(other, out);
-    return out[OUT_DISTANCE];
+    return;
   }
   copy(end ? out : other, low);
   copy(end ? other : out, high);
@@ -168,19 +166,23 @@ function searchMove(
     // The secant finds a smooth minimum at once; the tangents' meeting finds a sharp one.
     const offset = step % 2 === 0 ? (-low[OUT_SLOPE] * width) / spread : tangentsMeet;
     const inside = offset > 0 && offset < width ? offset : width / 2;
-    atFraction(section, poses, from, low[OUT_FRACTION] + inside, x, y, z, other);
+    other[OUT_FRACTION] = low[OUT_FRACTION] + inside;
+    atFraction(section, poses, from, other);
     copy(other, other[OUT_SLOPE] < 0 ? low : high);
   }
   // At a sharp minimum, the swept solid's gradient is the mix of the two sides' that is square to the motion.
   const share = -low[OUT_SLOPE] / (high[OUT_SLOPE] - low[OUT_SLOPE]);
   for (let k = 0; k <= OUT_FRACTION; k++) out[k] = low[k] + share * (high[k] - low[k]);
-  return Math.min(low[OUT_DISTANCE], high[OUT_DISTANCE]);
+  out[OUT_DISTANCE] = Math.min(low[OUT_DISTANCE], high[OUT_DISTANCE]);
 }
 
 /** One section swept along one move, for `nearestContact`. */
 export class SweptSection implements Solid {
   readonly gradient = newSweepResult();
+  readonly stretches = new Float64Array(6);
+  readonly ballCentre = new Float64Array(3);
   bend = 0;
+  ballRadius = 0;
   private poses: Float64Array = new Float64Array(2 * POSE_SIZE);
   private from = 0;
 
@@ -195,6 +197,18 @@ export class SweptSection implements Solid {
       poses[from + 10] - poses[from + 4],
       poses[from + 11] - poses[from + 5],
     );
+    const { cornerOffset, cornerRadius, sinTaper } = this.section;
+    this.ballRadius = cornerOffset === 0 && sinTaper === 0 && this.bend === 0 ? cornerRadius : 0;
+    const travel = norm(
+      poses[from + 6] - poses[from],
+      poses[from + 7] - poses[from + 1],
+      poses[from + 8] - poses[from + 2],
+    );
+    for (let k = 0; k < 3; k++) {
+      this.ballCentre[k] = (poses[from + k] + poses[from + 6 + k]) / 2 + cornerRadius * poses[from + 3 + k];
+      this.stretches[k] = poses[from + 3 + k];
+      this.stretches[3 + k] = (poses[from + 6 + k] - poses[from + k]) / (travel || 1);
+    }
     return this;
   }
 

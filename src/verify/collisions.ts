@@ -60,14 +60,6 @@ export function findCollisions(target: Target, pieces: Pieces, progress: Progres
       const precision = known && !gouging ? COLLISION_PRECISION : Math.max(MODEL_TOLERANCE, -0.002 * below);
       return search(solid, below, precision, faces) ?? known;
     };
-    const isClear = (section: Section, gap: number): boolean => {
-      const solid = new SweptSection(section).along(pieces.poses, offset);
-      return !nearestContact(part, solid, { below: gap + allowance, precision: Math.abs(gap) / 10, any: true });
-    };
-    const lengthThatClears = (sectionAt: (size: number) => Section, gap: number, least: number): number =>
-      isClear(sectionAt(least), gap)
-        ? least
-        : Math.ceil(bisect((size) => isClear(sectionAt(size), gap), LONGEST_TOOL, least, 0.1));
 
     if (pieces.kinds[piece] === RAPID) found.rapid = deeper(found.rapid, cutter, 0);
     else {
@@ -76,17 +68,37 @@ export function findCollisions(target: Target, pieces: Pieces, progress: Progres
     }
     if (tool.stickOut > tool.fluteLength) found.shank = deeper(found.shank, shank, -tolerance);
     found.holder = deeper(found.holder, holder, HOLDER_GAP);
-    if (found.shank) {
-      const shankAbove = (fluteLength: number): Section => shankSection({ ...tool, fluteLength }, 2 * LONGEST_TOOL);
-      found.fluteLength = lengthThatClears(shankAbove, -tolerance, found.fluteLength ?? tool.fluteLength);
-    }
-    if (found.holder) {
-      const holderAt = (stickOut: number): Section => ({ ...holderSection(tool, stickOut), top: 2 * LONGEST_TOOL });
-      found.stickOut = lengthThatClears(holderAt, 2 * HOLDER_GAP, found.stickOut ?? tool.stickOut);
-    }
     if (piece % 512 === 0) progress(piece / pieces.kinds.length);
   }
-  if ((found.fluteLength ?? 0) >= LONGEST_TOOL) found.fluteLength = undefined;
-  if ((found.stickOut ?? 0) >= LONGEST_TOOL) found.stickOut = undefined;
+  if (found.holder) found.stickOut = clearingStickOut(target, pieces);
+  if (found.shank) {
+    const shankAbove = (fluteLength: number): Section => shankSection({ ...tool, fluteLength }, 2 * LONGEST_TOOL);
+    found.fluteLength = lengthThatClears(target, pieces, shankAbove, -tolerance, tool.fluteLength);
+  }
   return found;
+}
+
+/** The tool's own stick-out, or the whole number of mm that keeps its holder well clear; undefined if none does. */
+export function clearingStickOut(target: Target, pieces: Pieces): number | undefined {
+  const holderAt = (stickOut: number): Section => ({ ...holderSection(pieces.tool, stickOut), top: 2 * LONGEST_TOOL });
+  return lengthThatClears(target, pieces, holderAt, 2 * HOLDER_GAP, pieces.tool.stickOut);
+}
+
+function lengthThatClears(
+  { part, allowance }: Target,
+  pieces: Pieces,
+  sectionAt: (size: number) => Section,
+  gap: number,
+  least: number,
+): number | undefined {
+  let needed = least;
+  for (let piece = 1; piece < pieces.kinds.length; piece++) {
+    const isClear = (size: number): boolean => {
+      const solid = new SweptSection(sectionAt(size)).along(pieces.poses, POSE_SIZE * (piece - 1));
+      return !nearestContact(part, solid, { below: gap + allowance, precision: Math.abs(gap) / 10, any: true });
+    };
+    if (!isClear(needed)) needed = Math.ceil(bisect(isClear, LONGEST_TOOL, needed, 0.1));
+    if (needed >= LONGEST_TOOL) return undefined;
+  }
+  return needed;
 }

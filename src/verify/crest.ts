@@ -4,7 +4,7 @@ import type { Heights } from "./heights.js";
 export interface Crest {
   /** No point of the triangle has more material than this, mm. */
   height: number;
-  /** Where that bound is met: a share of the side that starts at corner `side`; 0 if at a corner. */
+  /** Where the crest is likely to be: a share of the side that starts at corner `side`; 0 if at a corner. */
   side: number;
   share: number;
 }
@@ -53,9 +53,15 @@ function pairPeak(first: number, second: number): Crest {
     const corner = Math.min(roots[first + side], roots[second + side]);
     if (corner > peak.height) [peak.height, peak.share] = [corner, 0];
     if (gapAtStart * gapAtEnd >= 0) continue;
-    const share = gapAtStart / (gapAtStart - gapAtEnd);
-    const crossing = roots[first + side] + share * (roots[first + end] - roots[first + side]);
-    if (crossing > peak.height) [peak.height, peak.side, peak.share] = [crossing, side, share];
+    const crossing =
+      roots[first + side] + (gapAtStart / (gapAtStart - gapAtEnd)) * (roots[first + end] - roots[first + side]);
+    if (crossing <= peak.height) continue;
+    // Two like parabolas differ by a linear function, which places their crest better than the roots do.
+    const riseAtStart = roots[first + side] ** 2 - roots[second + side] ** 2;
+    const riseAtEnd = roots[first + end] ** 2 - roots[second + end] ** 2;
+    peak.height = crossing;
+    peak.side = side;
+    peak.share = riseAtStart / (riseAtStart - riseAtEnd);
   }
   return peak;
 }

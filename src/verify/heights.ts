@@ -111,7 +111,7 @@ export class Heights {
     return height;
   }
 
-  /** The piece that leaves least at a point, with that height; piece 0 if none comes below the ceiling. */
+  /** The piece that leaves least at a point, with that height. At the ceiling it is a near one, or 0 if none is. */
   lowest(at: SurfacePoint, { centre, pieces, planes }: Candidates): { piece: number; height: number } {
     const bounds = this.planes;
     const [x, y, z] = [at.point[0] - centre[0], at.point[1] - centre[1], at.point[2] - centre[2]];
@@ -121,7 +121,7 @@ export class Heights {
       bounds[i] = planes[4 * i] * x + planes[4 * i + 1] * y + planes[4 * i + 2] * z + planes[4 * i + 3] - slack;
       if (planes[4 * i + 3] < planes[4 * first + 3]) first = i;
     }
-    let piece = 0;
+    let piece = pieces[first] ?? 0;
     let height = this.ceiling;
     // A height is never less than the distance, nor that than its tangent plane: most pieces need no measuring.
     for (let n = -1; n < pieces.length && pieces.length > 0; n++) {

@@ -1,4 +1,4 @@
-import { PathBuilder, poseAt, stepsOfTurn, type Toolpath } from "../path/toolpath.js";
+import { moveAt, PathBuilder, poseAt, stepsOfTurn, type Toolpath } from "../path/toolpath.js";
 import { MAX_SWEEP_TURN } from "../tool/sweep.js";
 
 /** A path whose moves turn little enough to be swept. Piece n ends at pose n, and belongs to move `moves[n]`. */
@@ -11,7 +11,7 @@ export function splitIntoPieces(path: Toolpath): Pieces {
   const moves: number[] = [];
   for (let move = 0; move < path.kinds.length; move++) {
     for (const pose of stepsOfTurn(poseAt(path, Math.max(0, move - 1)), poseAt(path, move), MAX_SWEEP_TURN)) {
-      builder.add(pose, path.kinds[move], path.feeds[move]);
+      builder.add(pose, moveAt(path, move));
       moves.push(move);
     }
   }

@@ -1,6 +1,6 @@
 import type { SurfacePoint } from "../geometry/face.js";
 import { MODEL_TOLERANCE } from "../geometry/part.js";
-import { dot, readVec } from "../math/vec3.js";
+import { dot, readVec, toRadians } from "../math/vec3.js";
 import { Clearance } from "../path/clearance.js";
 import { CUT, poseAt, poseBetween } from "../path/toolpath.js";
 import { OUT_FRACTION } from "../tool/sweep.js";
@@ -17,7 +17,7 @@ export type Obstacle = (typeof OBSTACLES)[number];
  * Says what keeps the tool from a point where material stands; undefined if nothing does, so that the material
  * counts as an error of the path. `piece` is the lowest piece there, or 0.
  */
-export type ReachTest = (at: SurfacePoint, piece: number) => Obstacle | undefined;
+export type ReachTest = (at: SurfacePoint, face: number, piece: number) => Obstacle | undefined;
 
 export function reachTest(target: Target, pieces: Pieces, heights: Heights): ReachTest {
   return target.contact === "tip" ? tipReach(target, pieces) : sideReach(pieces, heights);
@@ -28,7 +28,7 @@ function tipReach({ part, allowance, tolerance }: Target, pieces: Pieces): Reach
   const { tool } = pieces;
   const slack = Math.max(1.5 * MODEL_TOLERANCE, 0.15 * tolerance);
   const clearance = new Clearance(part, tool, allowance, slack / 2);
-  return ({ point, normal }, piece) => {
+  return ({ point, normal }, _face, piece) => {
     const { axis } = poseAt(pieces, piece);
     if (dot(normal, axis) < Math.sin(tool.taper) - 1e-3) return "hidden";
     const pose = { tip: tipTouching(tool, point, normal, axis), axis };
@@ -39,17 +39,22 @@ function tipReach({ part, allowance, tolerance }: Target, pieces: Pieces): Reach
   };
 }
 
-/** The point is within reach if the straight side of the cutter goes by it in the course of a pass. */
+/** Met at a wider angle than this, the cutter is on its way past another stretch of the face. */
+const MAX_GLANCE = toRadians(15);
+
+/** The point is within reach if the straight side of the cutter goes by it in a pass meant for its face. */
 function sideReach(pieces: Pieces, heights: Heights): ReachTest {
   const { kinds, tool } = pieces;
-  return (at, piece) => {
+  return (at, face, piece) => {
     if (!piece) return "not-passed";
-    heights.above(piece, at);
+    const missed = heights.above(piece, at) >= heights.ceiling;
     const fraction = heights.hit[OUT_FRACTION];
     const { axis } = poseBetween(poseAt(pieces, piece - 1), poseAt(pieces, piece), fraction);
     const lean = dot(readVec(heights.hit, 0), axis) + Math.sin(tool.taper);
     const neighbour = fraction === 0 ? piece - 1 : fraction === 1 ? piece + 1 : piece;
-    if (kinds[piece] !== CUT || kinds[neighbour] !== CUT || lean > 1e-3) return "not-passed";
-    return lean < -1e-3 ? "under-tip" : undefined;
+    if (lean < -1e-3) return "under-tip";
+    const inPass = kinds[piece] === CUT && kinds[neighbour] === CUT && [0, face].includes(pieces.faces[piece]);
+    const faceOn = lean <= 1e-3 && -dot(readVec(heights.hit, 0), at.normal) > Math.cos(MAX_GLANCE);
+    return !missed && inPass && faceOn ? undefined : "not-passed";
   };
 }

@@ -50,7 +50,11 @@ const UNCUT = 2;
  */
 export function survey(target: Target, pieces: Pieces, options: SurveyOptions): void {
   const { mesh, allowance } = target;
-  const heights = new Heights(pieces, options.pieces, Math.max(UNCUT, 2 * target.maxLeft));
+  const heights = new Heights(
+    pieces,
+    options.pieces,
+    Math.max(UNCUT, 2 * target.maxLeft, pieces.tool.cornerRadius / 2),
+  );
   const explorer = new TriangleExplorer(target, heights, reachTest(target, pieces, heights), options);
   const boxes = emptyBoxes(options.triangles.length);
   options.triangles.forEach((triangle, item) => {
@@ -118,7 +122,7 @@ class TriangleExplorer {
     const { point, normal } = surfacePointAt(part.faces[face - 1], u, v);
     const at = { point: addScaled(point, normal, allowance), normal };
     const { piece, height } = this.heights.lowest(at, this.candidates);
-    const obstacle = height > nominalLeft ? this.reach(at, piece) : undefined;
+    const obstacle = height > nominalLeft ? this.reach(at, face, piece) : undefined;
     return { point: at.point, normal, face, u, v, height, piece, obstacle };
   }
 

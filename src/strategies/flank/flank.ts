@@ -6,6 +6,7 @@ import { formatMm } from "../../math/text.js";
 import { lerp, type Vec3 } from "../../math/vec3.js";
 import { Clearance } from "../../path/clearance.js";
 import { linkPasses } from "../../path/link.js";
+import { orderPasses } from "../../path/order.js";
 import type { Problem } from "../../verify/problem.js";
 import { meshTarget, type Progress, type Target } from "../../verify/target.js";
 import type { Plan, Request, Strategy } from "../strategy.js";
@@ -108,13 +109,15 @@ function plan(request: Request, progress: Progress): Plan {
     allowance,
     tolerance,
     contact: "side",
-    nominalLeft: Math.max(tolerance, formTolerance / 5),
+    nominalLeft: tolerance,
     maxLeft: formTolerance,
     maxGouge: formTolerance,
     grain,
   };
-  const passes = traced.flatMap(({ trace }) => trace.passes);
-  const path = linkPasses(passes, { clearance: traced[0].wall.setup.clearance, tolerance, speeds });
+  const unordered = traced.flatMap(({ trace }) => trace.passes);
+  const passes =
+    unordered.length > 0 ? orderPasses(unordered, unordered[0][0].tip, request.tool.diameter, { oneWay: true }) : [];
+  const path = linkPasses(passes, { clearance: traced[0].wall.setup.clearance, up: request.up, tolerance, speeds });
   return { target, path, problems: traced.flatMap(({ wall, trace }) => explain(wall, trace, request)) };
 }
 

@@ -10,8 +10,8 @@ import type { Wall, WallStation } from "./wall.js";
 const RUN_PAST = 0.5;
 /** Rulings closer than this (mm) are not told apart. If the tool still jumps between them, the pass is broken. */
 const FINEST_STEP = 0.004;
-/** Shares of the chord tolerance: between sampled rulings, then for thinning. */
-const SAMPLING_SHARE = 0.25;
+/** Shares of the chord tolerance: between every other sampled ruling, then for thinning. */
+const SAMPLING_SHARE = 0.5;
 const THINNING_SHARE = 0.5;
 
 interface Stop {
@@ -48,11 +48,21 @@ function runRange({ setup: { ruled, clearance } }: Wall): [number, number] {
 export function traceWall(wall: Wall): Trace {
   const { ruled, clearance, tolerance } = wall.setup;
   const { tool } = clearance;
-  const stopAt = (t: number): Stop => ({ t, station: wall.stationAt(t, tolerance / 20) });
+  const stopAt = (t: number): Stop => ({ t, station: wall.stationAt(t) });
   const middleOf = (t: number): Pose["tip"] => lerp(ruled.rail(0, t).point, ruled.rail(1, t).point, 0.5);
   const railStep = (a: Stop, b: Stop): number =>
     Math.max(...([0, 1] as const).map((side) => distance(ruled.rail(side, a.t).point, ruled.rail(side, b.t).point)));
   const top = ({ tip, axis }: Pose): Pose["tip"] => addScaled(tip, axis, tool.fluteLength);
+
+  // An error in depth counts for as much of it as the floor feels.
+  const missBy = (from: WallStation, to: WallStation, skipped: WallStation): number => {
+    const give = 1 - Math.max(from.firmness, to.firmness, skipped.firmness);
+    const slid = ({ tip, axis }: Pose): Pose => ({
+      tip: addScaled(tip, axis, -give * dot(sub(tip, skipped.tip), skipped.axis)),
+      axis,
+    });
+    return chordError(slid(from), slid(to), skipped, tool.fluteLength);
+  };
 
   const stops: Stop[] = [];
   const breaks = new Set<Stop>();
@@ -66,9 +76,10 @@ export function traceWall(wall: Wall): Trace {
       const smooth =
         placed &&
         typeof middle.station !== "string" &&
-        chordError(a, b, middle.station, tool.fluteLength) <= SAMPLING_SHARE * tolerance &&
+        missBy(a, b, middle.station) <= SAMPLING_SHARE * tolerance &&
         // A jump along the axis passes for a straight move, but its middle is not half-way.
-        distance(middle.station.tip, lerp(a.tip, b.tip, 0.5)) < 0.2 * distance(a.tip, b.tip) + tolerance;
+        distance(middle.station.tip, lerp(a.tip, b.tip, 0.5)) <
+          0.2 * distance(a.tip, b.tip) + tolerance / middle.station.firmness;
       if (!smooth) {
         advance(from, middle);
         advance(middle, to);
@@ -105,7 +116,7 @@ export function traceWall(wall: Wall): Trace {
     if (polylineLength(cutting.map(({ t }) => middleOf(t))) < Math.min(0.1, width / 10)) continue;
     const pass = thin(
       run.map(({ station }) => station),
-      (from, to, skipped) => chordError(from, to, skipped, tool.fluteLength) <= THINNING_SHARE * tolerance,
+      (from, to, skipped) => missBy(from, to, skipped) <= THINNING_SHARE * tolerance,
     );
     // A clockwise cutter climbs when the material is on its right, seen from the spindle.
     const { t, station } = cutting[cutting.length >> 1];

@@ -1,11 +1,12 @@
 import { faceMask } from "../../geometry/nearest.js";
 import type { RuledFace } from "../../geometry/ruled.js";
-import { bisect, spread } from "../../math/solvers.js";
-import { addScaled, clamp, distance, dot, lerp, scale, sub, type Vec3 } from "../../math/vec3.js";
+import { spread } from "../../math/solvers.js";
+import { addScaled, clamp, distance, dot, lerp, scale, sub, unit, type Vec3 } from "../../math/vec3.js";
 import type { Clearance } from "../../path/clearance.js";
-import type { Station } from "../../path/toolpath.js";
+import type { Pose, Station } from "../../path/toolpath.js";
 import { sideRadius, sideStart } from "../../tool/tool.js";
 import type { Misfit, Placement, Positioning } from "./positioning.js";
+import { TipProbe, type TipStop } from "./tip-probe.js";
 
 /** The flutes run this far past a free lower edge, and past the upper one (mm). */
 const OVERRUN_BELOW = 0.5;
@@ -27,13 +28,15 @@ export interface WallSetup {
 export interface WallStation extends Station {
   /** Share of the trimmed ruling that lies above the tip. */
   covered: number;
+  /** See `TipStop`. */
+  firmness: number;
   /** The flute length that would reach as deep as the part allows, mm, if the tool's is less. */
   flutesNeeded?: number;
 }
 
 /** A placement's tool, as a function of its drop: how far the tip is below the pivot, along the cutter's side. */
 interface Slide {
-  at(drop: number): Station;
+  at: (drop: number) => Station;
   /** Drops at which the tip is level with the face's top and bottom, clears its lower rail, and runs out of flutes. */
   top: number;
   bottom: number;
@@ -43,18 +46,21 @@ interface Slide {
 
 /** Stands the tool against one ruled face: the positioning gives its direction, the part gives its depth. */
 export class Wall {
-  private readonly floors: Uint8Array;
+  private readonly floorProbe: TipProbe;
+  private readonly partProbe: TipProbe;
   private readonly errors: number[];
 
   constructor(readonly setup: WallSetup) {
     const { ruled, clearance, tolerance } = setup;
     const { part, tool, allowance } = clearance;
     const inCorner = ruled.face.trims.filter((trim) => part.joins[trim.edge] === "concave");
-    this.floors = faceMask(
+    const floors = faceMask(
       part,
       inCorner.flatMap((trim) => part.edges[trim.edge].faces),
     );
-    this.floors[ruled.face.id] = 0;
+    floors[ruled.face.id] = 0;
+    this.floorProbe = new TipProbe(clearance, tolerance, floors);
+    this.partProbe = new TipProbe(clearance, tolerance);
 
     // The cut that the positioning itself makes into the face. It never exceeds that of a tool laid along the
     // ruling (Senatore 2007, §4.5.1); more means that the tool is running into another stretch of the face.
@@ -117,55 +123,54 @@ export class Wall {
     };
   }
 
-  /** `precision` is that of the tip's depth, mm. */
-  stationAt(t: number, precision: number): WallStation | Misfit | "blocked" {
-    const first = this.deepest(t, precision);
-    // A cone's radius at the pivot depends on its depth, and so does its placement.
-    const found =
-      typeof first === "string" || this.setup.clearance.tool.taper === 0
-        ? first
-        : this.deepest(t, precision, first.drop);
-    if (typeof found === "string") return found;
-    const { slide, drop, isFree } = found;
-    const covered = clamp((drop - slide.top) / (slide.bottom - slide.top || 1), 0, 1);
-    const station = { ...slide.at(drop), covered };
+  stationAt(t: number): WallStation | Misfit | "blocked" {
     const { tool } = this.setup.clearance;
-    const wanted = Math.min(slide.through, slide.bottom + sideStart(tool));
-    if (drop < slide.flutes || wanted <= drop) return station;
-    const possible = isFree(wanted) ? wanted : bisect(isFree, drop, wanted, OVERRUN_ABOVE);
-    return possible > drop ? { ...station, flutesNeeded: tool.fluteLength + possible - drop + OVERRUN_BELOW } : station;
+    let slide = this.slide(t);
+    let stop: TipStop | undefined;
+    // A cone's radius at the pivot depends on its depth, and so does its placement.
+    for (let round = 0; round < (tool.taper ? 3 : 1); round++) {
+      if (round > 0) slide = this.slide(t, stop?.drop);
+      if (typeof slide === "string") return slide;
+      stop = this.freeDrop(t, slide, Math.min(slide.through, slide.flutes));
+      if (!stop) return "blocked";
+    }
+    const { top, bottom, through, flutes, at } = slide as Slide;
+    const { drop: depth, firmness } = stop as TipStop;
+    const station = {
+      ...at(depth),
+      face: this.setup.ruled.face.id,
+      firmness,
+      covered: clamp((depth - top) / (bottom - top || 1), 0, 1),
+    };
+    const wanted = Math.min(through, bottom + sideStart(tool));
+    const possible =
+      depth >= flutes && wanted > depth ? (this.freeDrop(t, slide as Slide, wanted)?.drop ?? depth) : depth;
+    return possible > depth + OVERRUN_ABOVE
+      ? { ...station, flutesNeeded: tool.fluteLength + possible - depth + OVERRUN_BELOW }
+      : station;
   }
 
-  private deepest(
-    t: number,
-    precision: number,
-    expectedDrop?: number,
-  ): { slide: Slide; drop: number; isFree: (drop: number) => boolean } | Misfit | "blocked" {
+  /** The deepest free drop, down to `from`. Undefined if the tool must leave the face to be free. */
+  private freeDrop(t: number, slide: Slide, from: number): TipStop | undefined {
     const { ruled, clearance, tolerance, looseness } = this.setup;
-    const slide = this.slide(t, expectedDrop);
-    if (typeof slide === "string") return slide;
     // The side cuts into the face and its tangent neighbours at any depth. Backed off by that much, the tool meets
     // only true obstacles. A floor that meets the face in a corner is tested against the tool itself.
     const backOff = (1.05 * this.errorNear(t)) / Math.cos(ruled.ruling(t).twist / 2) + tolerance / 4 + looseness;
-    const isFree = (drop: number): boolean => {
-      const station = slide.at(drop);
-      const backed = { tip: addScaled(station.tip, station.normal, backOff), axis: station.axis };
-      const slack = -tolerance / 4;
-      return clearance.keeps(station, station, slack, this.floors) && clearance.keeps(backed, backed, slack);
-    };
-    const deepest = Math.min(slide.through, slide.flutes);
-    if (isFree(deepest)) return { slide, drop: deepest, isFree };
     const shallowest =
       slide.top + Math.min(sideStart(clearance.tool), (slide.bottom - slide.top) / 2) + 2 * OVERRUN_ABOVE;
-    if (shallowest >= deepest || !isFree(shallowest)) return "blocked";
-    return { slide, drop: bisect(isFree, shallowest, deepest, precision), isFree };
+    const backed = (drop: number): Pose => {
+      const { tip, axis, normal } = slide.at(drop);
+      return { tip: addScaled(tip, normal, backOff), axis };
+    };
+    const onFloor = this.floorProbe.lift(slide.at, { drop: from, firmness: 1 }, shallowest);
+    return onFloor && this.partProbe.lift(backed, onFloor, shallowest);
   }
 
   /** The share of the face that the tool covers, from a few rulings. */
   coverage(): number {
     const stops = spread(...this.setup.ruled.range, 10).slice(1, -1);
     const shares = stops
-      .map((t) => this.stationAt(t, 0.1))
+      .map((t) => this.stationAt(t))
       .map((station) => (typeof station === "string" ? 0 : station.covered));
     return shares.reduce((sum, share) => sum + share) / shares.length;
   }
@@ -173,22 +178,27 @@ export class Wall {
 
 /** A side must cover this much more of the face to be preferred to the one that faces the spindle. */
 const CLEARLY_BETTER = 0.1;
+/** The same for a side that lies towards the table, which calls for another set-up. */
+const WORTH_A_SETUP = 0.7;
+const TOWARDS_TABLE = 0.5;
 
 /** Takes the tool in from the open side of a face; from the side of `up` if both are open. */
 export function openWall(base: Omit<WallSetup, "spindleSide" | "looseness">, up: Vec3, formTolerance: number): Wall {
   const rise = spread(...base.ruled.range, 8).reduce((sum, t) => {
     const { ends } = base.ruled.ruling(t);
-    return sum + dot(sub(ends[1], ends[0]), up);
+    return sum + dot(unit(sub(ends[1], ends[0])), up) / 9;
   }, 0);
   const sides = rise >= 0 ? ([1, 0] as const) : ([0, 1] as const);
   let best: { wall: Wall; coverage: number } | undefined;
   for (const spindleSide of sides) {
+    const margin = spindleSide === sides[1] && Math.abs(rise) > TOWARDS_TABLE ? WORTH_A_SETUP : CLEARLY_BETTER;
     // Files leave steps between tangent faces, and one proud edge would block the whole face.
     for (const looseness of [0, formTolerance / 2]) {
-      if (best && best.coverage + CLEARLY_BETTER >= 1) return best.wall;
+      if (best && best.coverage + margin >= 1) return best.wall;
       const wall = new Wall({ ...base, spindleSide, looseness });
       const coverage = wall.coverage();
-      if (!best || coverage > best.coverage + (best.coverage > 0 ? CLEARLY_BETTER : 0)) best = { wall, coverage };
+      if (!best || coverage > best.coverage + (best.coverage > 0 || margin === WORTH_A_SETUP ? margin : 0))
+        best = { wall, coverage };
     }
   }
   return (best as { wall: Wall }).wall;

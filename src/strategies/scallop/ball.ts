@@ -24,6 +24,8 @@ const BUDGET = {
 const CHORD_SHARE_OF_SCALLOP = 0.06;
 /** A pass may stray sideways by this share of the step-over, which changes the scallop by twice as much. */
 const SIDEWAYS_SHARE_OF_STEP = 0.005;
+/** Files leave edges that stand microns proud of a face. The ball rides over those below this share of the scallop. */
+const RIDE_SHARE_OF_SCALLOP = 0.4;
 const MAX_REPAIR_DEPTH = 10;
 
 /** Places a ball on the part along a fixed axis, and keeps its moves out of every face. */
@@ -52,7 +54,11 @@ export class Ball {
 
   canTouch(touch: SurfacePoint): boolean {
     if (dot(touch.normal, this.request.up) < Math.sin(this.request.tool.taper) - 2e-3) return false;
-    const station = this.on(touch);
+    const { normal } = touch;
+    const station = this.on({
+      point: addScaled(touch.point, normal, RIDE_SHARE_OF_SCALLOP * this.request.scallop),
+      normal,
+    });
     return this.clearance.keeps(station, station, -BUDGET.reach * this.tolerance);
   }
 

@@ -13,13 +13,36 @@ export function planeStepOver(radius: number, scallop: number): number {
 const WIDEST_STEP = 2.5;
 
 /**
- * The distance between two touches, counted in step-overs. The scallop between two passes grows with the product
- * of how far the contact moves and how far the ball's centre moves, which holds the face's curvature across them.
+ * The length of each half-edge, counted in step-overs. The scallop between two passes grows with the product of how
+ * far the contact moves and how far the ball's centre moves, which holds the face's curvature across them.
  */
-export function stepsBetween(a: SurfacePoint, b: SurfacePoint, radius: number, planeStep: number): number {
-  const move = sub(b.point, a.point);
-  const flat = dot(move, move);
-  return Math.sqrt(Math.max(flat + radius * dot(move, sub(b.normal, a.normal)), flat / WIDEST_STEP ** 2)) / planeStep;
+export function lengthsInSteps(corners: readonly SurfacePoint[], radius: number, planeStep: number): Float64Array {
+  const lengths = new Float64Array(corners.length);
+  const flat = [0, 0, 0];
+  const curved = [0, 0, 0];
+  for (let first = 0; first < corners.length; first += 3) {
+    for (let k = 0; k < 3; k++) {
+      const [from, to] = [corners[first + k], corners[next(first + k)]];
+      const move = sub(to.point, from.point);
+      flat[k] = dot(move, move);
+      curved[k] = flat[k] + radius * dot(move, sub(to.normal, from.normal));
+    }
+    // No direction may be nearly free, or distance would leak along it.
+    const lacking = 1 / WIDEST_STEP ** 2 - leastRatio(curved, flat);
+    for (let k = 0; k < 3; k++) {
+      const squared = lacking < 1 ? curved[k] + Math.max(0, lacking) * flat[k] : flat[k];
+      lengths[first + k] = Math.sqrt(squared) / planeStep;
+    }
+  }
+  return lengths;
+}
+
+/** Of two triangles given by their squared sides, the least ratio of squared lengths over all directions. */
+function leastRatio([a, b, c]: number[], [p, q, r]: number[]): number {
+  const [mixed, flatMixed] = [(a + b - c) / 2, (p + q - r) / 2];
+  const area = p * q - flatMixed * flatMixed;
+  const mean = (a * q + b * p - 2 * mixed * flatMixed) / (2 * area);
+  return mean - Math.sqrt(Math.max(0, mean * mean - (a * b - mixed * mixed) / area));
 }
 
 /** The least of value + distance to corner C, over the side AB along which the value is linear. */
@@ -43,7 +66,7 @@ export function spreadDistance({ triangles, fans }: Region, lengths: Float64Arra
     if (value < Infinity) queue.push(vertex, value);
   });
   const improve = (vertex: number, value: number): void => {
-    if (!(value < field[vertex] - 1e-5)) return;
+    if (!(value < field[vertex] - 2e-4)) return;
     field[vertex] = value;
     queue.push(vertex, value);
   };

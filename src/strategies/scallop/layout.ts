@@ -17,7 +17,7 @@ import {
   type Vec3,
 } from "../../math/vec3.js";
 import { borderCurves, type Crossing, levelCurves, type RegionCurve } from "./curves.js";
-import { spreadDistance, stepsBetween } from "./field.js";
+import { lengthsInSteps, spreadDistance } from "./field.js";
 import type { Region } from "./region.js";
 
 /** A stop of the machine costs about the time of this much cutting, mm. */
@@ -35,7 +35,7 @@ export function layOut(
   planeStep: number,
 ): { fill: RegionCurve[]; borders: RegionCurve[] } {
   const { touches } = region;
-  const lengths = Float64Array.from(touches, (touch, h) => stepsBetween(touch, touches[next(h)], radius, planeStep));
+  const lengths = lengthsInSteps(touches, radius, planeStep);
   const borders = borderCurves(region);
   const longest = minBy(borders, (border) => -polylineLength(pointsOf(region, border)));
   const fields = [fromSection(region, lengths, up), ...(longest ? [fromBorder(region, lengths, longest)] : [])];

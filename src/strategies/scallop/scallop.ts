@@ -92,6 +92,7 @@ function plan(request: Request, progress: Progress): Plan {
   const longestBridge = Math.max(2 * ball.radius, 5 * step);
   const path = linkPasses(passes, {
     clearance: ball.clearance,
+    up,
     tolerance,
     speeds,
     bridge: (from, to) => (distance(from.tip, to.tip) <= longestBridge ? ball.detour(from, to) : undefined),

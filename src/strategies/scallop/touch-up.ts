@@ -21,23 +21,30 @@ const LONGEST_TRIP = 16;
 export function touchUp(passes: Pass[], target: Target, ball: Ball, progress: Progress): Pass[] {
   const limit = target.nominalLeft + Math.min(0.7 * target.tolerance, 0.25 * target.nominalLeft);
   const added: Pass[] = [];
+  // A touch-up can uncover a reachable spot in what looked unreached, so such triangles are measured again too.
+  const suspects = new Map<number, Vec3[]>();
   let triangles = [...target.mesh.faces.keys()];
   for (let round = 0; round < MAX_ROUNDS && triangles.length > 0 && passes.length > 0; round++) {
     const all = [...passes, ...added];
-    const peaks = new Map<number, Sample>();
+    const peaks: Sample[] = [];
     const pieces = splitIntoPieces(asPath(all, ball).build());
     survey(target, pieces, {
       pieces: [...pieces.kinds.keys()].filter((piece) => pieces.kinds[piece] === CUT),
       triangles,
       gouge: 0.7 * target.tolerance,
       enough: (peak) => (peak > limit ? 1.2 * peak : limit),
-      visit: ({ triangle, peak }) => {
-        if (peak && peak.height > limit) peaks.set(triangle, peak);
+      visit: ({ triangle, corners, peak, unreached }) => {
+        if (peak && peak.height > limit) peaks.push(peak);
+        if (unreached.length > 0 || (peak && peak.height > limit))
+          suspects.set(
+            triangle,
+            corners.map(({ point }) => point),
+          );
       },
       progress: round === 0 ? progress : undefined,
     });
-    triangles = [...peaks.keys()];
-    const stations = [...peaks.values()]
+    triangles = trianglesNear(suspects, peaks, SAME_RIDGE * ball.planeStep);
+    const stations = peaks
       .sort((a, b) => b.height - a.height)
       .map(({ point, normal }) => ball.on({ point: addScaled(point, normal, -target.allowance), normal }));
     const ridges = chainPeaks(stations, ball.planeStep).flatMap((ridge) => ball.makeSafe(ridge));
@@ -49,23 +56,29 @@ export function touchUp(passes: Pass[], target: Target, ball: Ball, progress: Pr
 function asPath(passes: readonly Pass[], ball: Ball): PathBuilder {
   const builder = new PathBuilder(ball.clearance.tool, 0);
   for (const pass of passes) {
-    builder.add(pass[0], RAPID, 0);
-    for (const station of pass.length > 1 ? pass.slice(1) : pass) builder.add(station, CUT, 0);
+    builder.add(pass[0], { kind: RAPID, feed: 0 });
+    for (const station of pass.length > 1 ? pass.slice(1) : pass) builder.add(station, { kind: CUT, feed: 0 });
   }
   return builder;
 }
 
-function segmentTree(segments: readonly (readonly [Vec3, Vec3])[]): BoxTree {
-  const boxes = emptyBoxes(segments.length);
-  segments.forEach((ends, item) => {
-    for (const end of ends) growBox(boxes, item, ...end);
+function treeOf(shapes: readonly (readonly Vec3[])[]): BoxTree {
+  const boxes = emptyBoxes(shapes.length);
+  shapes.forEach((points, item) => {
+    for (const point of points) growBox(boxes, item, ...point);
   });
   return buildBoxTree(boxes, 4);
 }
 
+function trianglesNear(triangles: Map<number, Vec3[]>, peaks: readonly Sample[], reach: number): number[] {
+  const ids = [...triangles.keys()];
+  const tree = treeOf([...triangles.values()]);
+  return [...new Set(peaks.flatMap(({ point }) => itemsNear(tree, point, reach)))].map((item) => ids[item]);
+}
+
 /** Strings peaks, highest first, into lines along their ridges. */
 function chainPeaks(peaks: readonly Station[], planeStep: number): Pass[] {
-  const tree = segmentTree(peaks.map(({ tip }) => [tip, tip]));
+  const tree = treeOf(peaks.map(({ tip }) => [tip]));
   const used = new Uint8Array(peaks.length);
   const freeNear = (index: number, steps: number): number[] =>
     itemsNear(tree, peaks[index].tip, steps * planeStep).filter(
@@ -95,7 +108,7 @@ function chainPeaks(peaks: readonly Station[], planeStep: number): Pass[] {
 function spliceTrips(passes: readonly Pass[], ridges: readonly Pass[], ball: Ball): Pass[] {
   if (ridges.length === 0) return [];
   const moves = passes.flatMap((pass) => pass.slice(1).map((to, index) => ({ pass, index, from: pass[index], to })));
-  const tree = segmentTree(moves.map(({ from, to }) => [from.tip, to.tip]));
+  const tree = treeOf(moves.map(({ from, to }) => [from.tip, to.tip]));
   const reach = SAME_RIDGE * ball.planeStep;
   const trips: { pass: Pass; index: number; share: number; stations: Station[] }[] = [];
 

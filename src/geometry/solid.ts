@@ -1,0 +1,20 @@
+/** A solid given by its signed distance, which must be convex but for the stated `bend`. */
+export interface Solid {
+  /** Negative inside. Leaves its gradient in the first three numbers of `gradient`. */
+  distance(x: number, y: number, z: number): number;
+  readonly gradient: Float64Array;
+  /** The angle through which a swept solid turns, radians: its distance is convex only to that order. */
+  readonly bend: number;
+  /**
+   * Above 0 if the solid is a ball of this radius, drawn out along at most the two `stretches` (unit or zero, three
+   * numbers each) and perhaps cut off square to the first. Knowing its roundness makes a search much shorter.
+   */
+  readonly ballRadius: number;
+  readonly ballCentre: Float64Array;
+  readonly stretches: Float64Array;
+}
+
+/** How far a solid's distance may dip below its tangent plane, within `radius` mm. */
+export function bendSlack(solid: Solid, radius: number): number {
+  return solid.bend * radius * Math.min(1, radius);
+}
