@@ -15,6 +15,7 @@ import { STRATEGIES } from "../strategies/table.js";
 import { clearingStickOut } from "../verify/collisions.js";
 import { splitIntoPieces } from "../verify/pieces.js";
 import { isExportable, type Problem, STATUSES, worstStatus } from "../verify/problem.js";
+import { type Progress } from "../verify/target.js";
 import { type Verification, verify } from "../verify/verify.js";
 import { type OperationReport, REPORT_VERSION, type Report } from "./report.js";
 import { resolveJob } from "./resolve.js";
@@ -46,7 +47,7 @@ const roundedPoint = ([x, y, z]: Vec3, decimals: number): Vec3 => [
 export function runJob(part: Part, job: Job, onProgress: (progress: JobProgress) => void = () => {}): JobResult {
   const resolved = resolveJob(part, job);
   const setup = setupFor(unit(job.up), job.origin);
-  const stage = (verb: string, index: number, from: number, span: number) => {
+  const stage = (verb: string, index: number, from: number, span: number): Progress => {
     const label = resolved.length > 1 ? `${verb} operation ${index + 1} of ${resolved.length}` : verb;
     const report = (share: number): void =>
       onProgress({ share: from + (span * (index + share)) / resolved.length, stage: label });

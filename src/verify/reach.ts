@@ -1,10 +1,11 @@
 import type { SurfacePoint } from "../geometry/face.js";
+import { nearestContact } from "../geometry/nearest.js";
 import { MODEL_TOLERANCE } from "../geometry/part.js";
 import { dot, readVec, toRadians } from "../math/vec3.js";
 import { Clearance } from "../path/clearance.js";
 import { CUT, poseAt, poseBetween } from "../path/toolpath.js";
-import { OUT_FRACTION } from "../tool/sweep.js";
-import { tipTouching } from "../tool/tool.js";
+import { OUT_FRACTION, SweptSection } from "../tool/sweep.js";
+import { cutterSection, tipTouching } from "../tool/tool.js";
 import type { Heights } from "./heights.js";
 import type { Pieces } from "./pieces.js";
 import type { Target } from "./target.js";
@@ -28,14 +29,17 @@ function tipReach({ part, allowance, tolerance }: Target, pieces: Pieces): Reach
   const { tool } = pieces;
   const slack = Math.max(1.5 * MODEL_TOLERANCE, 0.15 * tolerance);
   const clearance = new Clearance(part, tool, allowance, slack / 2);
+  const tipAlone = new SweptSection(cutterSection(tool, tool.diameter / 2));
   return ({ point, normal }, _face, piece) => {
     const { axis } = poseAt(pieces, piece);
     if (dot(normal, axis) < Math.sin(tool.taper) - 1e-3) return "hidden";
     const pose = { tip: tipTouching(tool, point, normal, axis), axis };
-    const contact = clearance.contact(pose, pose, -slack, { any: true });
-    if (!contact) return undefined;
-    const height = dot(contact.point, axis) - dot(pose.tip, axis);
-    return height > 2 * tool.diameter ? "hidden" : "tight";
+    if (clearance.keeps(pose, pose, -slack)) return undefined;
+    // If the tool's end alone would fit, it is the way down that is shut.
+    const end = tipAlone.along(Float64Array.of(...pose.tip, ...axis, ...pose.tip, ...axis), 0);
+    return nearestContact(part, end, { below: allowance - slack, precision: slack / 2, any: true })
+      ? "tight"
+      : "hidden";
   };
 }
 

@@ -52,7 +52,7 @@ export function reachableRegions(
   precision: number,
 ): Region[] {
   const welded = weld(mesh);
-  const vertexTouches: Touch[] = new Array(welded.length);
+  const vertexTouches = Array.from<Touch>({ length: welded.length });
   mesh.triangles.forEach((vertex, h) => {
     vertexTouches[vertex] ??= {
       point: readVec(mesh.positions, 3 * vertex),

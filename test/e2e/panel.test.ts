@@ -1,0 +1,177 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import type { Browser, Page } from "playwright-core";
+import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import { launchBrowser } from "../support/browser.js";
+import { readApt } from "../support/oracle.js";
+import { copeau, ROOT, scratchFolder, startServer } from "../support/system.js";
+
+const scratch = scratchFolder();
+const SLOW = { timeout: 120_000 };
+let browser: Browser;
+
+beforeAll(async () => {
+  browser = await launchBrowser();
+});
+afterAll(() => browser.close());
+
+async function openPanel(home: string, width: number) {
+  const server = await startServer(scratch(home));
+  const page = await browser.newPage({ viewport: { width, height: 820 } });
+  const faults: string[] = [];
+  page.on("pageerror", (error) => faults.push(error.message));
+  page.setDefaultTimeout(SLOW.timeout);
+  onTestFinished(async () => {
+    await page.close();
+    await server.stop();
+    expect(faults).toEqual([]);
+  });
+  await page.goto(server.url);
+  await page.locator(".advice").waitFor();
+  return { page, server };
+}
+
+const button = (page: Page, name: string | RegExp) => page.getByRole("button", { name, exact: true });
+const field = (page: Page, name: string) => page.getByLabel(name, { exact: true });
+
+async function type(page: Page, name: string, text: string) {
+  await field(page, name).fill(text);
+  await field(page, name).press("Enter");
+}
+
+async function generate(page: Page) {
+  await button(page, "Generate toolpath").click();
+  await button(page, "Cancel").waitFor();
+  return page.locator(".verdict").innerText();
+}
+
+async function download(page: Page, name: string) {
+  const [file] = await Promise.all([page.waitForEvent("download"), button(page, name).click()]);
+  return readFileSync(await file.path(), "utf8");
+}
+
+/** Moves the pointer over the view until the readout matches, and leaves it there. */
+async function pointAt(page: Page, readout: RegExp) {
+  const box = await page.locator("canvas").boundingBox();
+  for (let n = 0; box && n < 150; n++) {
+    const [x, y] = [
+      box.x + box.width * (0.25 + ((0.5 + n * 0.7549) % 1) / 2),
+      box.y + box.height * (0.25 + ((0.5 + n * 0.5698) % 1) / 2),
+    ];
+    await page.mouse.move(x, y);
+    const [text = ""] = await page.locator(".readout").allInnerTexts();
+    if (readout.test(text)) return { x, y, text };
+  }
+  throw new Error(`No point of the view reads ${readout}.`);
+}
+
+test("the impeller, in a full window: from the ready example to the files", async () => {
+  const { page } = await openPanel("impeller", 1200);
+  expect(await page.locator(".advice").innerText()).toMatch(/Ruled, with 28° of twist/);
+  expect(await generate(page)).toMatch(/In tolerance where the tool reaches[\s\S]*five axes/);
+  await pointAt(page, /^Face \d+: \d+\.\d µm (left|too deep)$/);
+
+  const view = () => page.locator("canvas").screenshot();
+  await page.mouse.move(0, 0);
+  const still = await view();
+  await page.getByRole("slider").fill("10");
+  await expect.poll(async () => (await view()).equals(still), SLOW).toBe(false);
+  const withTool = await view();
+  await button(page, /strip along the foot/).click();
+  await expect.poll(async () => [still, withTool].some(Buffer.prototype.equals, await view()), SLOW).toBe(false);
+
+  const [apt, gcode, report] = [
+    await download(page, "APT"),
+    await download(page, "G-code"),
+    await download(page, "Report"),
+  ];
+  expect(readApt(apt).some(({ axis }) => axis[2] < 0.7)).toBe(true);
+  expect(gcode.match(/^G1 X\S+ Y\S+ Z\S+ A\S+ C\S+ F\S+$/gm)).toHaveLength(
+    readApt(apt).filter(({ rapid }) => !rapid).length,
+  );
+  expect(report).toContain("In tolerance where the tool reaches");
+
+  await page.reload();
+  expect(await page.locator(".verdict").innerText()).toMatch(/In tolerance/);
+});
+
+test("the mould, at 340 px: from a dropped file and clicked faces to the files", async () => {
+  const { page } = await openPanel("mould", 340);
+  const text = readFileSync(join(ROOT, "examples", "mould.step"), "utf8");
+  await page.evaluate((content) => {
+    const dataTransfer = new DataTransfer();
+    dataTransfer.items.add(new File([content], "<i>mould.step"));
+    dispatchEvent(new DragEvent("drop", { dataTransfer }));
+  }, text);
+  await page.getByText("<i>mould.step").waitFor();
+  expect(await button(page, "Generate toolpath").isDisabled()).toBe(true);
+
+  const floor = await pointAt(page, /^Face 5: free-form$/);
+  await page.mouse.click(floor.x, floor.y);
+  await expect.poll(() => field(page, "Faces").inputValue()).toBe("5");
+  await type(page, "Faces", "5-21, 25-32");
+  await page.getByText(/Free-form, so a ball/).waitFor();
+  await type(page, "Diameter", "8");
+  await type(page, "Scallop height", "0.03");
+  expect(await generate(page)).toMatch(/^In tolerance\n[\s\S]*three axes/);
+  await pointAt(page, /^Face 5: (2[5-9]|3[0-2])\.\d µm left$/);
+  expect(
+    await page.evaluate(() =>
+      [...document.querySelectorAll("html, aside")].some((box) => box.scrollWidth > box.clientWidth),
+    ),
+  ).toBe(false);
+
+  const [apt, gcode] = [await download(page, "APT"), await download(page, "G-code")];
+  writeFileSync(scratch("job.json"), await download(page, "Job file"));
+  writeFileSync(scratch("<i>mould.step"), text);
+  expect((await copeau("plan", scratch("job.json"), "--out", scratch("out"))).code).toBe(0);
+  expect(readFileSync(scratch("out", "toolpath.apt"), "utf8") === apt).toBe(true);
+  expect(readFileSync(scratch("out", "program.nc"), "utf8") === gcode).toBe(true);
+
+  await type(page, "Scallop height", "0.02");
+  await page.getByText(/the last result is stale/).waitFor();
+  expect(await button(page, "G-code").count()).toBe(0);
+  await button(page, "in").click();
+  await page.reload();
+  expect(await field(page, "Scallop height").inputValue()).toBe("0.0007874");
+});
+
+test("bad entries, a cancel, an unsafe result and a stopped server all leave the job in hand", async () => {
+  const { page, server } = await openPanel("mishaps", 900);
+  await button(page, "Mould").click();
+  await page.getByText("mould.step").waitFor();
+  await page
+    .locator("input[type=file]")
+    .setInputFiles({ name: "a.stl", mimeType: "model/stl", buffer: Buffer.from("solid a\nfacet") });
+  await page.getByText(/an STL mesh/).waitFor();
+
+  await type(page, "Diameter", "-3");
+  await page.getByText(/-3 mm is out of range/).waitFor();
+  await expect.poll(() => button(page, "Generate toolpath").isDisabled()).toBe(true);
+  await type(page, "Diameter", "4");
+  await button(page, "Generate toolpath").click();
+  await button(page, "Cancel").click();
+
+  await type(page, "Faces", "8");
+  await page.getByText("Advanced").click();
+  await field(page, "Strategy").selectOption("scallop");
+  await type(page, "Stick-out", "6");
+  expect(await generate(page)).toMatch(/Not safe to run/);
+  expect(await button(page, "G-code").isDisabled()).toBe(true);
+  await page.getByLabel(/Export anyway/).check();
+  expect(await download(page, "G-code")).toContain("EXPORTED BY OVERRIDE");
+  await button(page, "Use that tool and generate again").click();
+  await page.locator(".verdict.ok").waitFor();
+
+  await server.stop();
+  await button(page, "Generate toolpath").click();
+  await page
+    .getByText(/does not answer/)
+    .first()
+    .waitFor();
+  const again = await startServer(scratch("mishaps"), Number(new URL(server.url).port));
+  onTestFinished(async () => {
+    await again.stop();
+  });
+  expect(await generate(page)).toMatch(/In tolerance/);
+});

@@ -1,0 +1,150 @@
+import { describe, expect, test } from "vitest";
+import { findRulings, type RuledFace } from "../../src/geometry/ruled.js";
+import { spread } from "../../src/math/solvers.js";
+import { addScaled, cross, dot, length, lerp, reject, sub, type Vec3 } from "../../src/math/vec3.js";
+import { CUT, poseAt, type Toolpath } from "../../src/path/toolpath.js";
+import { centred } from "../../src/strategies/flank/centred.js";
+import type { Placement } from "../../src/strategies/flank/positioning.js";
+import { planned } from "../support/jobs.js";
+import { cone, liu, partOf, rectangle, spline } from "../support/shapes.js";
+
+const settings = { strategy: "flank", tool: "flat:d10,l40", tolerance: 0.002 };
+const cuts = (path: Toolpath) =>
+  [...path.kinds.keys()].filter((move) => path.kinds[move] === CUT).map((move) => poseAt(path, move));
+const band = (errors: number[]) => Math.max(0, ...errors) - Math.min(0, ...errors);
+
+describe("on the test surface of Senatore 2007", () => {
+  const part = partOf(liu);
+
+  test.each([0.1, 0.5, 0.9])("at u = %s the cutter touches the ruling's middle and is tangent to both rails", (u) => {
+    const ruled = findRulings(part.faces[0], [0, 0, 1]) as RuledFace;
+    const { pivot, line, normal } = centred(ruled, u, { radius: 10, taper: 0 }, 1) as Placement;
+    const toAxis = (point: Vec3) => length(reject(sub(point, addScaled(pivot, normal, 10)), line));
+    expect(toAxis(lerp(...ruled.ruling(u).ends, 0.5))).toBeCloseTo(10, 9);
+    for (const side of [0, 1] as const) {
+      expect(Math.min(...spread(u - 0.3, u + 0.3, 6000).map((t) => toAxis(ruled.rail(side, t).point)))).toBeCloseTo(
+        10,
+        5,
+      );
+    }
+  });
+
+  // Whole-face bands from an independent implementation of the centred positioning.
+  test.each([
+    [20, 0.426],
+    [6, 0.124],
+  ])("a %s mm tool leaves a band of %s, which the report states", (diameter, reference) => {
+    const { operation, report, errorsOn } = planned(part, { ...settings, tool: `flat:d${diameter},l60` });
+    const { gouge, left } = operation.error;
+    expect(Math.abs((gouge + left) / reference - 1)).toBeLessThan(0.05);
+    const measured = band(errorsOn(1, 1200));
+    expect(measured).toBeGreaterThan(0.85 * (gouge + left));
+    expect(measured).toBeLessThan(gouge + left + 0.001);
+    expect(operation.unreached).toBe(0);
+    expect(report.status).toBe("out-of-tolerance");
+  });
+
+  test("a taper follows it too, and a form tolerance that allows the error passes", () => {
+    const { report, errorsOn } = planned(part, { ...settings, tool: "taper:d6,r3,a4,l60", formTolerance: 0.1 });
+    expect(band(errorsOn(1, 600))).toBeLessThan(0.124);
+    expect(report.status).toBe("ok");
+  });
+});
+
+test.each(["flat:d10,l40", "bull:d8,r2,l40", "taper:d6,r3,a4,l40"])(
+  "%s cuts a cone within the chord tolerance",
+  (tool) => {
+    const { report, errorsOn } = planned(partOf(cone(20, 14, 20, [0, 2 * Math.PI])), { ...settings, tool });
+    expect(Math.max(...errorsOn(1, 500).map(Math.abs))).toBeLessThanOrEqual(0.002);
+    expect(report).toMatchObject({ status: "ok", machine: "generic-ac" });
+  },
+);
+
+const wall = rectangle([0, 0, 0], [30, 0, 0], [0, 0, 20]);
+const level = (z: number) => rectangle([-20, -30, z], [70, 0, 0], [0, 30, 0]);
+
+test("the tool climbs along an upright wall in three axes, past both ends, with its tip on the floor", () => {
+  const { path, report, errorsOn } = planned(partOf(wall, level(0)), settings);
+  const [first, last] = [poseAt(path, path.kinds.indexOf(CUT) - 1), cuts(path).at(-1)];
+  expect(report).toMatchObject({ status: "ok", machine: "generic-3axis" });
+  expect(Math.min(first.tip[0], last?.tip[0] ?? 0)).toBeLessThan(0);
+  expect(Math.max(first.tip[0], last?.tip[0] ?? 0)).toBeGreaterThan(30);
+  expect(Math.abs(first.tip[2])).toBeLessThan(0.001);
+  // The wall looks along −Y, and must be on the right of a clockwise cutter.
+  expect(dot(cross([0, 0, 1], sub(last?.tip as Vec3, first.tip)), [0, -1, 0])).toBeGreaterThan(0);
+  expect(Math.min(...errorsOn(2, 500))).toBeGreaterThanOrEqual(-0.002);
+});
+
+test("the tip follows a sloping floor, and a ball's strip is reported", () => {
+  const ramp = rectangle([-20, -30, -1], [70, 0, 7], [0, 30, 0]);
+  const { errorsOn } = planned(partOf(wall, ramp), settings);
+  expect(Math.min(...errorsOn(2, 2000))).toBeGreaterThanOrEqual(-0.002);
+  const { operation, report } = planned(partOf(wall, level(0)), { ...settings, tool: "ball:d8,l40" });
+  expect(Math.abs(operation.unreached - 4 / 20)).toBeLessThan(0.01);
+  expect(report.problems).toMatchObject([{ code: "unreached", message: expect.stringContaining("strip") }]);
+});
+
+test("the tool comes from the open side, even if the machine then cannot tilt so far", () => {
+  const { path, codes } = planned(partOf(wall, level(20)), settings);
+  expect(cuts(path)[0].axis[2]).toBeCloseTo(-1, 9);
+  expect(codes).toEqual(["machine-travel"]);
+  expect(planned(partOf(wall, level(20)), settings, { up: "-z" }).report.status).toBe("ok");
+});
+
+test("the pass stops short of a wall across it", () => {
+  const across = rectangle([30, -30, -5], [0, 0, 30], [0, 30, 0]);
+  const { operation, errorsOn } = planned(partOf(wall, across), settings);
+  expect(Math.min(...errorsOn(2, 1500))).toBeGreaterThanOrEqual(-0.002);
+  expect(Math.abs(operation.unreached - 5 / 30)).toBeLessThan(0.01);
+  expect(operation.status).toBe("incomplete");
+});
+
+test("short flutes cut the upper part only, and the length that they need cures it", () => {
+  const { report, operation } = planned(partOf(wall), { ...settings, tool: "flat:d10,l12" });
+  expect(Math.abs(operation.unreached - 8 / 20)).toBeLessThan(0.02);
+  expect(report.problems[0]).toMatchObject({ code: "flutes-too-short", needs: { fluteLength: 21 } });
+  expect(planned(partOf(wall), { ...settings, tool: "flat:d10,l21" }).report.status).toBe("ok");
+});
+
+test("a bore takes a tool that fits, and names the size for one that does not", () => {
+  const bore = partOf({ ...cone(4, 4, 10, [0, 2 * Math.PI]), reversed: true });
+  const { report, programs } = planned(bore, settings);
+  expect(report.status).toBe("empty");
+  expect(report.problems.find(({ code }) => code === "tool-does-not-fit")?.remedy).toMatch(/under 8 mm/);
+  expect(programs).toEqual({});
+  const { errorsOn } = planned(bore, { ...settings, tool: "flat:d7" });
+  expect(Math.max(...errorsOn(1, 500).map(Math.abs))).toBeLessThanOrEqual(0.002);
+});
+
+test("between opposite walls, the tool swings round the part and never under it", () => {
+  const blade = (side: number) =>
+    spline(
+      [
+        [
+          [10 * side, 0, 0],
+          [30 * side, 0, -5],
+        ],
+        [
+          [10 * side, 0, 10],
+          [30 * side, 3 * side, 6],
+        ],
+      ],
+      [1, 1],
+    );
+  const hub = cone(10, 10, 12, [0, 2 * Math.PI]);
+  const { path, codes } = planned(
+    partOf(blade(1), blade(-1), hub),
+    { ...settings, faces: [1, 2], tool: "ball:d4,l30" },
+    { up: "z" },
+  );
+  expect(codes.filter((code) => code !== "unreached")).toEqual([]);
+  expect(Math.min(...[...path.kinds.keys()].map((move) => poseAt(path, move).axis[2]))).toBeGreaterThan(-0.5);
+});
+
+test("a face that is not ruled is refused", () => {
+  const dome = spline(
+    [0, 1, 2].map((i) => [0, 1, 2].map((j): Vec3 => [10 * i, 10 * j, i === 1 && j === 1 ? 9 : 0])),
+    [2, 2],
+  );
+  expect(() => planned(partOf(dome), settings)).toThrow(/Face 1 .* is not ruled.*scallop/);
+});

@@ -1,0 +1,30 @@
+import type { Part } from "../../src/geometry/part.js";
+import { runJob, writePrograms } from "../../src/job/run.js";
+import { type JobInput, parseJob } from "../../src/job/schema.js";
+import { distancesToPath, readApt, scatter } from "./oracle.js";
+
+export function jobOf(operation: Partial<JobInput["operations"][0]>, setup: Partial<JobInput> = {}) {
+  return parseJob({ version: 1, part: "test.step", ...setup, operations: [{ faces: [1], ...operation }] });
+}
+
+/** Runs one operation, and reads its exported APT back. */
+export function planned(part: Part, ...job: Parameters<typeof jobOf>) {
+  const result = runJob(part, jobOf(...job));
+  const programs = writePrograms(result, { force: true });
+  const moves = readApt(programs.apt ?? "");
+  const { path } = result.operations[0].motion;
+  /** The oracle's signed errors at scattered points of a face. */
+  const errorsOn = (face: number, count: number, keep?: (u: number, v: number) => boolean) =>
+    distancesToPath(path.tool, moves, scatter(part.faces[face - 1], count, keep));
+  const codes = result.report.problems.map(({ code }) => code);
+  return {
+    result,
+    report: result.report,
+    operation: result.report.operations[0],
+    codes,
+    programs,
+    moves,
+    path,
+    errorsOn,
+  };
+}

@@ -1,0 +1,131 @@
+// Parts made of plain data, so that most tests need no OpenCascade.
+import type { Curve } from "../../src/geometry/curve.js";
+import type { Brep, Face, Trim } from "../../src/geometry/face.js";
+import { buildPart, type Part } from "../../src/geometry/part.js";
+import type { Surface } from "../../src/geometry/surface.js";
+import { cross, length, sub, unit, type Vec3 } from "../../src/math/vec3.js";
+
+type Range = [number, number];
+
+export interface Sheet {
+  surface: Surface;
+  u: Range;
+  v: Range;
+  reversed?: boolean;
+  /** Circles in the (u, v) plane: centre and radius. */
+  holes?: [number, number, number][];
+}
+
+/** Sheets that share no edge, numbered from 1. */
+export function partOf(...sheets: Sheet[]): Part {
+  const brep: Brep = { faces: [], edges: [] };
+  for (const { surface, u, v, reversed = false, holes = [] } of sheets) {
+    const id = brep.faces.length + 1;
+    const base = brep.edges.length;
+    const trim = (curve: Curve, last: number, forward: boolean, corners: Range): Trim => {
+      return { edge: brep.edges.push({ faces: [id], corners }) - 1, curve, first: 0, last, forward };
+    };
+    const corners: Vec3[] = [
+      [u[0], v[0], 0],
+      [u[1], v[0], 0],
+      [u[1], v[1], 0],
+      [u[0], v[1], 0],
+    ];
+    const trims = [
+      ...corners.map((origin, k) =>
+        trim({ type: "line", origin, direction: sub(corners[(k + 1) % 4], origin) }, 1, true, [
+          base + k,
+          base + ((k + 1) % 4),
+        ]),
+      ),
+      ...holes.map(([x, y, r], k) =>
+        trim({ type: "ellipse", centre: [x, y, 0], x: [r, 0, 0], y: [0, r, 0] }, 2 * Math.PI, false, [
+          base + 4 + k,
+          base + 4 + k,
+        ]),
+      ),
+    ];
+    const kind: Face["kind"] = surface.type;
+    brep.faces.push({ id, kind, surface, reversed, onSolid: false, bounds: { u, v }, trims });
+  }
+  return buildPart(brep);
+}
+
+/** A rectangle spanned by two square sides. It looks along a × b. */
+export function rectangle(origin: Vec3, a: Vec3, b: Vec3): Sheet {
+  if (Math.abs(length(cross(a, b)) - length(a) * length(b)) > 1e-9) throw new Error("The sides must be square.");
+  return { surface: { type: "plane", origin, x: unit(a), y: unit(b) }, u: [0, length(a)], v: [0, length(b)] };
+}
+
+/** Part of a cylinder or cone about Z, from its radius at z = 0 to its radius at `height`. It looks outward. */
+export function cone(bottom: number, top: number, height: number, angles: Range): Sheet {
+  const profile: Curve = { type: "line", origin: [bottom, 0, 0], direction: [top - bottom, 0, height] };
+  return { surface: { type: "revolution", profile, origin: [0, 0, 0], axis: [0, 0, 1] }, u: angles, v: [0, 1] };
+}
+
+/** A strip of a cylinder that lies along Y, round its top. */
+export function ridge(radius: number, halfAngle: number, width: number): Sheet {
+  const profile: Curve = { type: "ellipse", centre: [0, 0, -radius], x: [0, 0, radius], y: [radius, 0, 0] };
+  return { surface: { type: "extrusion", profile, direction: [0, 1, 0] }, u: [-halfAngle, halfAngle], v: [0, width] };
+}
+
+export function spline(grid: Vec3[][], degrees: Range, weights?: number[][]): Sheet {
+  const basis = (count: number, degree: number) => ({
+    degree,
+    periodic: false,
+    knots: Float64Array.from({ length: count + degree + 1 }, (_, i) =>
+      Math.min(1, Math.max(0, (i - degree) / (count - degree))),
+    ),
+  });
+  const poles = Float64Array.from(
+    grid.flatMap((row, i) => row.flatMap((pole, j) => [...pole, 1].map((x) => x * (weights?.[i][j] ?? 1)))),
+  );
+  const surface: Surface = {
+    type: "bspline",
+    u: basis(grid.length, degrees[0]),
+    v: basis(grid[0].length, degrees[1]),
+    poles,
+  };
+  return { surface, u: [0, 1], v: [0, 1] };
+}
+
+/** A bicubic sheet over a square, from the heights of its poles. It looks up. */
+export function terrain(size: number, heights: number[][]): Sheet {
+  const at = (i: number) => (size * i) / (heights.length - 1);
+  return spline(
+    heights.map((row, i) => row.map((z, j): Vec3 => [at(i), at(j), z])),
+    [3, 3],
+  );
+}
+
+/** The test surface of Senatore 2007, eq. 4.48. */
+export const liu = spline(
+  [
+    [
+      [0, 20.429, 0],
+      [0, 0, 33.995],
+    ],
+    [
+      [11.507, 20.429, 0],
+      [11.507, 0, 33.995],
+    ],
+    [
+      [23.014, 20.429, 0],
+      [23.014, 20.2324, 33.995],
+    ],
+  ],
+  [2, 1],
+);
+
+/** z = 8 sin(x/14) cos(y/11) over 100 mm, as near as a bicubic of 41 by 41 poles comes. */
+export function wave(): Sheet {
+  const spans = 38;
+  const stops = Array.from({ length: spans + 3 }, (_, i) => {
+    const knots = [i - 2, i - 1, i].map((knot) => Math.min(spans, Math.max(0, knot)));
+    return (100 * (knots[0] + knots[1] + knots[2])) / 3 / spans;
+  });
+  return spline(
+    stops.map((x) => stops.map((y): Vec3 => [x, y, 8 * Math.sin(x / 14) * Math.cos(y / 11)])),
+    [3, 3],
+  );
+}

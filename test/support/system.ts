@@ -1,0 +1,52 @@
+import { execFile, spawn } from "node:child_process";
+import { existsSync, mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { delimiter, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { afterAll } from "vitest";
+
+export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+const CLI = join(ROOT, "dist", "cli.js");
+
+/** Reference parts and an independent checker, which are not part of the project. */
+export const SHARED = join(ROOT, "..", "shared");
+export const NO_SHARED = !existsSync(join(SHARED, "parts"));
+export const NO_SHARED_NOTE = "the reference folder ../shared is absent";
+
+/** Call at the top of a test file. Returns a function that names paths in a folder removed afterwards. */
+export function scratchFolder(): (...parts: string[]) => string {
+  const folder = mkdtempSync(join(tmpdir(), "copeau-"));
+  afterAll(() => rmSync(folder, { recursive: true, force: true }));
+  return (...parts) => join(folder, ...parts);
+}
+
+export function onPath(...names: string[]): string | undefined {
+  const folders = (process.env.PATH ?? "").split(delimiter);
+  return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
+}
+
+export function execute(command: string, words: string[], env: NodeJS.ProcessEnv = {}) {
+  return new Promise<{ code: number; stdout: string; stderr: string }>((resolve) => {
+    const options = { cwd: ROOT, env: { ...process.env, ...env }, maxBuffer: 2 ** 28 };
+    const child = execFile(command, words, options, (_, stdout, stderr) =>
+      resolve({ code: child.exitCode ?? -1, stdout, stderr }),
+    );
+    child.stdin?.end();
+  });
+}
+
+export const copeau = (...words: string[]) => execute(process.execPath, [CLI, ...words]);
+
+/** Starts the built server on loopback. */
+export async function startServer(home: string, port = 0) {
+  const child = spawn(process.execPath, [CLI, "serve", "--port", String(port)], {
+    env: { ...process.env, COPEAU_HOME: home },
+    stdio: ["ignore", "pipe", "inherit"],
+  });
+  const ended = new Promise((resolve) => child.once("exit", resolve));
+  const url = await new Promise<string>((resolve, reject) => {
+    child.stdout.on("data", (line) => resolve(/http\S+/.exec(String(line))?.[0] ?? ""));
+    void ended.then(() => reject(new Error("The server stopped.")));
+  });
+  return { url, stop: () => (child.kill() ? ended : undefined) };
+}
