@@ -2,10 +2,12 @@ import { importStep } from "../../src/cad/import-step.js";
 import type { Part } from "../../src/geometry/part.js";
 import { InputError } from "../../src/math/errors.js";
 import { readPartFile } from "../files.js";
+import { tuneWasmFor } from "../wasm-tuning.js";
 
 /** The command ends soon, so OpenCascade may run, and leak, in its own thread. */
 export async function loadPart(path: string): Promise<Part> {
   const bytes = await readPartFile(path);
+  tuneWasmFor(bytes.length);
   try {
     return await importStep(bytes);
   } catch (error) {

@@ -8,6 +8,7 @@ import { InputError } from "../../src/math/errors.js";
 import type { ProposalView } from "../api.js";
 import { errorCode } from "../files.js";
 import { inPackage } from "../paths.js";
+import { tuneWasmFor } from "../wasm-tuning.js";
 import type { FinishedRun, ImportedPart, Outcome } from "./tasks.js";
 
 const DEFAULT_MEMORY_MB = 3072;
@@ -50,6 +51,7 @@ export class Workers {
 
   /** In a thread of its own, whose end gives back what OpenCascade leaks. */
   async importPart(bytes: Uint8Array): Promise<ImportedPart> {
+    tuneWasmFor(bytes.length);
     const importer = this.newPool(1);
     const signal = AbortSignal.timeout(1000 * IMPORT_SECONDS);
     this.importers.add(importer);
