@@ -1,8 +1,10 @@
 import type { OpenCascadeInstance, TopoDS_Shape } from "replicad-opencascadejs";
+import { next } from "../geometry/mesh/half-edges.js";
 import { buildPart, type Part } from "../geometry/part.js";
 import { InputError } from "../math/errors.js";
-import { readBrep } from "./read-brep.js";
-import { cleanStepText } from "./step-text.js";
+import { distance, readVec, type Vec3 } from "../math/vec3.js";
+import { countDistinctFaces, readBrep } from "./read-brep.js";
+import { cleanStepText, countDeclaredFaces } from "./step-text.js";
 
 export async function startOpenCascade(print: (line: string) => void = () => {}): Promise<OpenCascadeInstance> {
   const { default: init } = await import("replicad-opencascadejs");
@@ -17,12 +19,20 @@ export function readShape(oc: OpenCascadeInstance, text: string): TopoDS_Shape |
   return reader.OneShape();
 }
 
+function hasOpenEdge({ mesh, edges }: Part): boolean {
+  const at = (h: number): Vec3 => readVec(mesh.positions, 3 * mesh.triangles[h]);
+  return mesh.edges.some(
+    (edge, h) => edge >= 0 && edges[edge].faces.length === 1 && distance(at(h), at(next(h))) > 0.01,
+  );
+}
+
 /**
  * Reads a STEP file into a plain-data part, in mm. Throws an `InputError` for a file that cannot be used.
  * Each call starts an OpenCascade that never frees its memory: a long-lived program calls it in a worker.
  */
 export async function importStep(bytes: Uint8Array): Promise<Part> {
   const text = cleanStepText(bytes);
+  const declared = countDeclaredFaces(text);
   let syntaxError = false;
   const oc = await startOpenCascade((line) => {
     syntaxError ||= /Incorrect Syntax|Undefined Parsing/i.test(line);
@@ -35,9 +45,11 @@ export async function importStep(bytes: Uint8Array): Promise<Part> {
     if (!brep?.faces.length) {
       throw new InputError("The STEP file holds no face. Export a solid or a surface, not a sketch or a mesh.");
     }
-    const declared = text.match(/=\s*ADVANCED_FACE\s*\(/g)?.length ?? 0;
-    if (brep.faces.length < declared) throw damaged(`only ${brep.faces.length} of its ${declared} faces can be read`);
-    return buildPart(brep);
+    const part = buildPart(brep);
+    // OpenCascade also drops faces of no area, but those leave no gap.
+    const found = countDistinctFaces(oc, shape);
+    if (found < declared && hasOpenEdge(part)) throw damaged(`only ${found} of its ${declared} faces can be read`);
+    return part;
   } catch (error) {
     if (error instanceof Error && !(error instanceof WebAssembly.RuntimeError)) throw error;
     throw damaged("OpenCascade fails on its geometry");

@@ -32,6 +32,14 @@ class ShapeNumbers {
   }
 }
 
+/** The instances of an assembly's part count once. */
+export function countDistinctFaces(oc: OpenCascadeInstance, shape: TopoDS_Shape): number {
+  const numbers = new ShapeNumbers(oc);
+  const nowhere = new oc.TopLoc_Location();
+  for (const face of subShapes(oc, shape, "TopAbs_FACE")) numbers.of(face.Located(nowhere, false));
+  return numbers.count;
+}
+
 export function readBrep(oc: OpenCascadeInstance, shape: TopoDS_Shape): Brep {
   const { TopAbs_FACE, TopAbs_EDGE, TopAbs_VERTEX, TopAbs_SOLID } = oc.TopAbs_ShapeEnum;
   const shapes = subShapes(oc, shape, TopAbs_FACE);

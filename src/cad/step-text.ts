@@ -45,23 +45,35 @@ export function cleanStepText(bytes: Uint8Array): string {
   if (end < 0) {
     throw new InputError("The STEP file is truncated: its END-ISO-10303-21 line is missing. Export or copy it again.");
   }
-  const body = `${clean.slice(0, end)}END-ISO-10303-21;\n`;
-  checkReferences(body);
-  return body;
+  return `${clean.slice(0, end)}END-ISO-10303-21;\n`;
 }
 
-/** OpenCascade drops what it cannot resolve without a word, and a dropped face is a hole in the collision model. */
-function checkReferences(text: string): void {
-  const defined = new Set<number>();
-  const used: number[] = [];
-  for (const [, number, equals] of text.matchAll(/'[^']*'|\/\*[\s\S]*?\*\/|#(\d+)(\s*=)?/g)) {
-    if (equals) defined.add(Number(number));
-    else if (number) used.push(Number(number));
+/** Records that geometry hangs from. What else is broken (colours, annotations) does no harm. */
+const SHAPE_ROOT = /^\s*(\w*SHAPE_REPRESENTATION|NEXT_ASSEMBLY_USAGE_OCCURRENCE|ITEM_DEFINED_TRANSFORMATION)\s*\(/;
+const SHELL = /^\s*(CLOSED|OPEN)_SHELL\s*\(/;
+
+/**
+ * Checks that the geometry refers to no missing record, and counts the faces of its shells. OpenCascade drops what
+ * it cannot resolve without a word, and a dropped face is a hole in the collision model.
+ */
+export function countDeclaredFaces(text: string): number {
+  const records = new Map<number, string>();
+  for (const [, number, body] of text.replace(/'[^']*'|\/\*[\s\S]*?\*\//g, "").matchAll(/#(\d+)\s*=([^;]*)/g)) {
+    records.set(Number(number), body);
   }
-  const missing = used.find((number) => number > 0 && !defined.has(number));
-  if (missing !== undefined) {
-    throw new InputError(
-      `The STEP file is damaged: it refers to #${missing}, which it does not hold. Export or copy it again.`,
-    );
+  const reached = new Set([...records.keys()].filter((number) => SHAPE_ROOT.test(records.get(number) as string)));
+  const faces = new Set<number>();
+  for (const number of reached) {
+    const body = records.get(number);
+    if (body === undefined) {
+      throw new InputError(
+        `The STEP file is damaged: it refers to #${number}, which it does not hold. Export or copy it again.`,
+      );
+    }
+    for (const [, reference] of body.matchAll(/#0*([1-9]\d*)/g)) {
+      reached.add(Number(reference));
+      if (SHELL.test(body)) faces.add(Number(reference));
+    }
   }
+  return faces.size;
 }

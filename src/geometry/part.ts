@@ -1,6 +1,16 @@
 import { InputError } from "../math/errors.js";
 import { spread } from "../math/solvers.js";
-import { angleBetween, cross, distance, dot, readVec, sub, toRadians, type Vec3 } from "../math/vec3.js";
+import {
+  angleBetween,
+  cross,
+  distance,
+  dot,
+  polylineLength,
+  readVec,
+  sub,
+  toRadians,
+  type Vec3,
+} from "../math/vec3.js";
 import { type BoxTree, emptyBoxes, growBox } from "./box-tree.js";
 import {
   type Brep,
@@ -35,6 +45,8 @@ export interface Part extends Brep {
 /** What the collision model aims to stay within, mm. */
 export const MODEL_TOLERANCE = 1e-4;
 export const TANGENT_WITHIN = toRadians(2);
+/** A face that yields no triangle is let pass below this area, mm². */
+const SMALLEST_HOLE = 0.01;
 const SIZE_RANGE = [0.01, 20_000] as const;
 
 function boxOf(...lists: ArrayLike<number>[]): Part["box"] {
@@ -63,9 +75,23 @@ export function buildPart(brep: Brep): Part {
   mesh.faces.forEach((id, triangle) => {
     areas[id - 1] += triangleArea(mesh, triangle);
   });
+  const hole = brep.faces.find((face) => areas[face.id - 1] === 0 && boxArea(face) > SMALLEST_HOLE);
+  if (hole) {
+    throw new InputError(
+      `The border of face ${hole.id} encloses nothing, so the part cannot be checked for collisions. Repair it in CAD and export again.`,
+    );
+  }
   const tree = buildPatchTree(mesh);
   const joins = brep.edges.map((_, edge) => classifyJoin(brep, edge));
   return { ...brep, joins, areas, box: boxOf(mesh.positions, mesh.middles), mesh, tree };
+}
+
+/** Roughly, the area of the box that a face's trims span on its surface. */
+function boxArea(face: Face): number {
+  const [u, v] = [spread(...face.bounds.u, 4), spread(...face.bounds.v, 4)];
+  return (
+    polylineLength(u.map((at) => pointAt(face, at, v[2]))) * polylineLength(v.map((at) => pointAt(face, u[2], at)))
+  );
 }
 
 function classifyJoin(brep: Brep, edge: number): Join {

@@ -151,9 +151,10 @@ export function searchPatch(
     }
     let bound = value + drop - bendSlack(solid, (spanS + spanB) / 2);
     if (bound >= best[0] - precision) continue;
-    const toCentre = value + solid.ballRadius;
-    if (solid.ballRadius > 0 && toCentre > 0 && dot(gradient, 0, solid.stretches, 0) < 1e-6) {
-      bound = Math.max(bound, roundBound(solid, toCentre, s0 * (1 - b1) - a, s1 * (1 - b0) - a, b1 - b));
+    const lean = dot(gradient, 0, solid.stretches, 0);
+    const round = lean > 1e-9 ? 0 : lean > -1e-9 ? solid.sideRadius : solid.ballRadius;
+    if (round > 0 && value + round > 0) {
+      bound = Math.max(bound, roundBound(solid, value + round, s0 * (1 - b1) - a, s1 * (1 - b0) - a, b1 - b) - round);
       if (bound >= best[0] - precision) continue;
     }
 
@@ -176,7 +177,7 @@ export function searchPatch(
   return best[0] < before;
 }
 
-/** A lower bound on a ball's distance over the box of da from `lowA` to `highA` and db within ±`halfB`. */
+/** A lower bound on the distance from a ball's centre over the box of da from `lowA` to `highA` and db within ±`halfB`. */
 function roundBound(solid: Solid, toCentre: number, lowA: number, highA: number, halfB: number): number {
   const halfA = Math.max(-lowA, highA);
   const straight = halfA * Math.sqrt(dot(tangents, 0, tangents, 0)) + halfB * Math.sqrt(dot(tangents, 3, tangents, 3));
@@ -186,5 +187,5 @@ function roundBound(solid: Solid, toCentre: number, lowA: number, highA: number,
   const concave =
     Math.min(rise[2], 0) * halfA * halfA + Math.min(rise[4], 0) * halfB * halfB - Math.abs(rise[3]) * halfA * halfB;
   const least = rise[5] + Math.max(linear + concave, leastOnStrip(0, -halfB, halfB), leastOnStrip(1, lowA, highA));
-  return Math.sqrt(Math.max(0, toCentre * (toCentre + 2 * least))) - solid.ballRadius;
+  return Math.sqrt(Math.max(0, toCentre * (toCentre + 2 * least)));
 }

@@ -12,6 +12,8 @@ export interface Solid {
   readonly ballRadius: number;
   readonly ballCentre: Float64Array;
   readonly stretches: Float64Array;
+  /** Above 0 if its side is a cylinder of this radius about the first stretch, which is as good as a ball there. */
+  readonly sideRadius: number;
 }
 
 /** How far a solid's distance may dip below its tangent plane, within `radius` mm. */

@@ -183,6 +183,7 @@ export class SweptSection implements Solid {
   readonly ballCentre = new Float64Array(3);
   bend = 0;
   ballRadius = 0;
+  sideRadius = 0;
   private poses: Float64Array = new Float64Array(2 * POSE_SIZE);
   private from = 0;
 
@@ -198,7 +199,8 @@ export class SweptSection implements Solid {
       poses[from + 11] - poses[from + 5],
     );
     const { cornerOffset, cornerRadius, sinTaper } = this.section;
-    this.ballRadius = cornerOffset === 0 && sinTaper === 0 && this.bend === 0 ? cornerRadius : 0;
+    this.sideRadius = sinTaper === 0 && this.bend === 0 ? cornerOffset + cornerRadius : 0;
+    this.ballRadius = cornerOffset === 0 ? this.sideRadius : 0;
     const travel = norm(
       poses[from + 6] - poses[from],
       poses[from + 7] - poses[from + 1],

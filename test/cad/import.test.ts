@@ -176,6 +176,12 @@ test.each<[string, () => Uint8Array, RegExp]>([
   });
 });
 
+test("a broken colour or a stray face outside the shape does no harm", async () => {
+  const stray = "#90001 = STYLED_ITEM('',(#90999),#1);\n#90002 = ADVANCED_FACE('',(),#90998,.T.);\nENDSEC;\nEND-ISO";
+  const part = await importStep(bytes(block.replace(/ENDSEC;\s*END-ISO/, stray)));
+  expect(part.faces).toHaveLength(8);
+});
+
 describe("public parts", () => {
   const folders = [join(SHARED, "parts", "real"), join(SHARED, "onshape", "samples")];
   const files = NO_SHARED

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { findTwins } from "../../src/geometry/mesh/half-edges.js";
+import { buildPart } from "../../src/geometry/part.js";
 import { loadPatch } from "../../src/geometry/patches.js";
 import { cross, dot, norm, readVec, sub } from "../../src/math/vec3.js";
 import { cone, partOf, rectangle, type Sheet, spline } from "../support/shapes.js";
@@ -38,6 +39,12 @@ test.each([
 test("trims that cross each other still leave the face in the collision model", () => {
   const { areas } = partOf({ ...plate, holes: [[35.01, 15, 5]] });
   expect(areas[0] / (1200 - Math.PI * 25)).toBeCloseTo(1, 2);
+});
+
+test("a face whose border encloses nothing is refused, not left out", () => {
+  const { faces, edges } = partOf(plate);
+  const flattened = { ...faces[0], id: 2, trims: [faces[0].trims[0], { ...faces[0].trims[0], forward: false }] };
+  expect(() => buildPart({ faces: [faces[0], flattened], edges })).toThrow(/face 2 encloses nothing/);
 });
 
 test("curved triangles stay within 0.3 µm of a sphere", () => {

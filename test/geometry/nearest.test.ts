@@ -50,6 +50,13 @@ test.each(TOOLS)("no point of the face is nearer to a swept $shape than the cont
   fc.assert(property, { seed: 2, numRuns: 25 });
 });
 
+test.each([-0.003, 0, 0.003])("the side of a flat tool lies %s mm from a wall, whatever its length", (gap) => {
+  const part = partOf(rectangle([0, 0, 0], [900, 0, 0], [0, 0, 900]));
+  const pose = { tip: [333.3, -3 - gap, -1] as const, axis: up };
+  const contact = new Clearance(part, resolveTool({ shape: "flat", diameter: 6 }), 0, 1e-4).contact(pose, pose, 1);
+  expect(Math.abs((contact?.distance ?? 1) - gap)).toBeLessThan(1.1e-4);
+});
+
 test("a ball sinks into a round hole as far as its rim allows", () => {
   const part = partOf({ ...rectangle([-20, -20, 0], [40, 0, 0], [0, 40, 0]), holes: [[20, 20, 3]] });
   const pose = { tip: [0, 0, -1] as const, axis: up };

@@ -1,5 +1,5 @@
 import { execFile, spawn } from "node:child_process";
-import { existsSync, mkdtempSync, rmSync } from "node:fs";
+import { existsSync, mkdtempSync, realpathSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -8,9 +8,10 @@ import { afterAll } from "vitest";
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 const CLI = join(ROOT, "dist", "cli.js");
 
-/** Reference parts and an independent checker, which are not part of the project. */
-export const SHARED = join(ROOT, "..", "shared");
-export const NO_SHARED = !existsSync(join(SHARED, "parts"));
+// Reference parts and an independent checker, which are not part of the project.
+const beside = join(ROOT, "..", "shared");
+export const NO_SHARED = !existsSync(join(beside, "parts"));
+export const SHARED = NO_SHARED ? beside : realpathSync(beside);
 export const NO_SHARED_NOTE = "the reference folder ../shared is absent";
 
 /** Call at the top of a test file. Returns a function that names paths in a folder removed afterwards. */
