@@ -1,11 +1,19 @@
-import type { Example, OpenPart, ProposalView, ResultFile, ResultView, RunState } from "../server/api.js";
+import {
+  type Example,
+  type LinkView,
+  type OpenPart,
+  type ProposalView,
+  type ResultFile,
+  type ResultView,
+  type RunState,
+} from "../server/api.js";
 import type { Job } from "../src/job/schema.js";
 
 const tokenOf = (page: Document): string =>
   page.querySelector<HTMLMetaElement>("meta[name=copeau-token]")?.content ?? "";
 let token = tokenOf(document);
 
-async function send(method: string, path: string, body?: Blob | Job): Promise<Response> {
+async function send(method: string, path: string, body?: Blob | object): Promise<Response> {
   const type = body instanceof Blob ? "application/octet-stream" : "application/json";
   return fetch(`/api/${path}`, {
     method,
@@ -16,7 +24,7 @@ async function send(method: string, path: string, body?: Blob | Job): Promise<Re
   });
 }
 
-async function call(method: string, path: string, body?: Blob | Job): Promise<Response> {
+async function call(method: string, path: string, body?: Blob | object): Promise<Response> {
   let response: Response;
   try {
     response = await send(method, path, body);
@@ -26,13 +34,13 @@ async function call(method: string, path: string, body?: Blob | Job): Promise<Re
       response = await send(method, path, body);
     }
   } catch {
-    throw new Error("The Copeau server does not answer. Start it again, then retry: your job is kept.");
+    throw new Error('The Copeau server does not answer. Run "copeau" again, then retry: your job is kept.');
   }
   if (!response.ok) throw new Error(((await response.json()) as { error: string }).error);
   return response;
 }
 
-const json = async <T>(method: string, path: string, body?: Blob | Job): Promise<T> =>
+const json = async <T>(method: string, path: string, body?: Blob | object): Promise<T> =>
   (await call(method, path, body)).json() as Promise<T>;
 
 export const client = {
@@ -44,6 +52,9 @@ export const client = {
   propose: (part: string, job: Job): Promise<ProposalView> => json("POST", `parts/${part}/proposal`, job),
   startRun: (part: string, job: Job): Promise<{ id: string }> => json("POST", `parts/${part}/runs`, job),
   runState: (run: string): Promise<RunState> => json("GET", `runs/${run}`),
+  onshape: (action: "sync" | "draw" | "erase", body: object): Promise<LinkView> =>
+    json("POST", `onshape/${action}`, body),
+  signInUrl: (): Promise<{ url: string }> => json("POST", "onshape/sign-in"),
   cancelRun: (run: string): Promise<unknown> => call("DELETE", `runs/${run}`),
   result: (run: string): Promise<ResultView> => json("GET", `runs/${run}/result`),
   file: async (run: string, name: ResultFile, force: boolean): Promise<Blob> =>

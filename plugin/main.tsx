@@ -1,9 +1,14 @@
 import "./no-eval.js";
 import { render } from "preact";
 import { App } from "./components/app.js";
-import { standalone } from "./hosts/standalone.js";
+import { onshapeHost } from "./hosts/onshape.js";
+import { contextFromUrl } from "./hosts/onshape-messages.js";
+import { standaloneHost } from "./hosts/standalone.js";
 import { Session } from "./state/session.js";
 
 const session = new Session();
-render(<App session={session} host={standalone} />, document.body);
-void standalone.start(session);
+const context = contextFromUrl(location.search);
+const host = context ? onshapeHost(session, context) : standaloneHost(session);
+session.hooks = host;
+render(<App session={session} host={host} />, document.body);
+void host.start();

@@ -1,4 +1,5 @@
 // What the server and the panel say to each other. Types only.
+
 import type { FaceInfo } from "../src/job/faces.js";
 import type { Report } from "../src/job/report.js";
 import type { JobProgress } from "../src/job/run.js";
@@ -6,11 +7,12 @@ import type { Job } from "../src/job/schema.js";
 import type { Vec3 } from "../src/math/vec3.js";
 import type { Proposal } from "../src/strategies/propose.js";
 import type { Tool } from "../src/tool/tool.js";
+import { type BodyRole, type StudioContext, type SyncRequest } from "./onshape/context.js";
 import type { ResultFile } from "./report/files.js";
 import type { Legend } from "./report/palette.js";
 import type { Verdict } from "./report/verdict.js";
 
-export type { Legend, ResultFile };
+export type { BodyRole, Legend, ResultFile, StudioContext, SyncRequest };
 
 /** A typed array's bytes in base64. */
 export type Packed = string;
@@ -86,3 +88,22 @@ export type RunState =
   | { state: "done" }
   | { state: "cancelled" }
   | { state: "failed"; error: string };
+
+/** A Part Studio as the server knows it. */
+export interface LinkView {
+  account: "none" | "signed-out" | "ready";
+  /** Made from this computer in this calendar year. */
+  calls: number;
+  /** The states of the document that `part` is known to stand for. */
+  microversions: string[];
+  /** The model has changed, and could not be read since. */
+  outdated: boolean;
+  bodies: { id: string; name: string; role: BodyRole; machined: boolean }[];
+  drawn: boolean;
+  part?: OpenPart;
+  /** Onshape's ids for each face of the part. */
+  faceIds: string[][];
+  notice?: string;
+  /** What went wrong, and what to do. The rest of the view still holds. */
+  error?: string;
+}

@@ -10,13 +10,14 @@ import { Stage } from "./stage.js";
 function OperationTabs({ session, job }: { session: Session; job: Job }): JSX.Element {
   return (
     <nav class="tabs" aria-label="Operations">
-      {job.operations.map(({ name }, index) => (
+      {job.operations.map(({ name, lostFaces }, index) => (
         <button
           key={index}
           type="button"
           aria-pressed={index === session.active.value}
           onClick={() => session.show(index)}
         >
+          {lostFaces ? "⚠ " : ""}
           {name ? `${index + 1}. ${name}` : `Operation ${index + 1}`}
         </button>
       ))}
@@ -72,7 +73,7 @@ function Generate({ session, job }: { session: Session; job: Job }): JSX.Element
 export function App({ session, host }: { session: Session; host: Host }): JSX.Element {
   const [job, operation, fresh] = [session.job.value, session.operation.value, session.fresh.value];
   return (
-    <div class="app">
+    <div class={job ? "app" : "app bare"}>
       <header class="row">
         <h1>Copeau</h1>
         <div class="switch">
@@ -95,9 +96,9 @@ export function App({ session, host }: { session: Session; host: Host }): JSX.El
             {session.error.value}
           </p>
         )}
-        <host.PartSource session={session} />
+        <host.PartSource />
         {job && operation && (
-          <section class="job" key={session.part.value?.id}>
+          <section class="job" key={session.part.value?.id} inert={session.opening.value}>
             <OperationTabs session={session} job={job} />
             <div class="job" key={session.active.value}>
               <Faces session={session} host={host} />
@@ -110,7 +111,7 @@ export function App({ session, host }: { session: Session; host: Host }): JSX.El
             <Generate session={session} job={job} />
           </section>
         )}
-        {fresh && <Result key={fresh.run} session={session} result={fresh} />}
+        {fresh && <Result key={fresh.run} session={session} host={host} result={fresh} />}
         {!fresh && session.result.value && (
           <p class="stale" role="status">
             The job has changed, so the last result is stale. Generate again to judge and export it.

@@ -36,6 +36,7 @@ function toolEditor(
 export function Faces({ session, host }: { session: Session; host: Host }): JSX.Element {
   const selection = session.selection.value;
   const faces = session.part.value?.faces ?? [];
+  const lost = session.operation.value?.lostFaces;
   const area = selection.reduce((sum, id) => sum + (faces[id - 1]?.area ?? 0), 0);
   const inUnits =
     session.units.value === "in"
@@ -59,6 +60,20 @@ export function Faces({ session, host }: { session: Session; host: Host }): JSX.
         placeholder={host.selectionHint}
         commit={commit}
       />
+      {lost && (
+        <p class="advice refused wide" role="alert">
+          The model no longer has {lost} of this operation's faces. Select them again
+          {selection.length > 0 && (
+            <>
+              , or{" "}
+              <button type="button" class="link" onClick={() => session.editOperation({ faces: selection })}>
+                keep the rest
+              </button>
+            </>
+          )}
+          .
+        </p>
+      )}
       {selection.length > 0 && (
         <p class="hint wide">
           {selection.length} {selection.length === 1 ? "face" : "faces"}, {inUnits}.{" "}
@@ -88,7 +103,7 @@ export function ToolAndTolerance({ session, operation }: Props): JSX.Element {
   const isFlank = (operation.strategy === "auto" ? proposal?.strategy : operation.strategy) === "flank";
   return (
     <div class="grid">
-      {advice && (
+      {advice && !operation.lostFaces && (
         <p class={"refused" in advice ? "advice refused wide" : "advice wide"}>
           {"refused" in advice ? advice.refused : advice.reason}
         </p>

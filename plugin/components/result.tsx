@@ -2,6 +2,7 @@ import type { JSX } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import type { ResultFile, ResultView } from "../../server/api.js";
 import type { ReportProblem } from "../../src/job/report.js";
+import { type Host } from "../hosts/host.js";
 import type { Session } from "../state/session.js";
 import { showLength } from "./fields.js";
 
@@ -72,7 +73,7 @@ function Export({ session, result }: Props): JSX.Element {
   );
 }
 
-export function Result({ session, result }: Props): JSX.Element {
+export function Result({ session, host, result }: Props & { host: Host; result: { run: string } }): JSX.Element {
   const { verdict, report } = result;
   const { tool, toolNumber, spindle, feed, unreached } = report.operations[session.active.value];
   const units = session.units.value;
@@ -109,6 +110,7 @@ export function Result({ session, result }: Props): JSX.Element {
         <dd>{Math.floor(1000 * (1 - unreached) + 0.1) / 10} % of the selected area</dd>
       </dl>
       <Export session={session} result={result} />
+      {host.ResultActions && report.status !== "empty" && <host.ResultActions run={result.run} />}
     </section>
   );
 }

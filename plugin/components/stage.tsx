@@ -100,7 +100,10 @@ export function Stage({ session, host }: { session: Session; host: Host }): JSX.
   useEffect(() => {
     try {
       setViewer(
-        new Viewer(frame.current as HTMLElement, { hover: setPointed, pick: (face) => host.pickFace(session, face) }),
+        new Viewer(frame.current as HTMLElement, {
+          hover: setPointed,
+          pick: (face) => session.opening.value || host.pickFace(face),
+        }),
       );
     } catch {
       setViewer("unavailable");

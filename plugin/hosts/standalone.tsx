@@ -51,9 +51,9 @@ async function start(session: Session): Promise<void> {
 }
 
 /** The panel on its own: the part is a file, and faces are picked in the viewer. */
-export const standalone: Host = {
-  start,
-  PartSource,
+export const standaloneHost = (session: Session): Host => ({
+  start: () => start(session),
+  PartSource: () => <PartSource session={session} />,
   selectionHint: "Click the faces to machine in the view.",
-  pickFace: (session, face) => session.toggleFace(face),
-};
+  pickFace: (face) => session.toggleFace(face),
+});

@@ -3,6 +3,7 @@ import type { OpenPart, ProposalView, ResultFile, ResultView } from "../../serve
 import type { JobProgress } from "../../src/job/run.js";
 import { checkJob, type Job, type Operation, operationSchema } from "../../src/job/schema.js";
 import { client, messageOf } from "../client.js";
+import { type Host } from "../hosts/host.js";
 import { recall, remember } from "./preferences.js";
 
 const POLL_MS = 200;
@@ -47,6 +48,8 @@ export class Session {
   /** Counters that let a late answer see that it is no longer wanted. */
   private readonly turn = { open: 0, advice: 0, run: 0 };
   private run?: Promise<string>;
+  private unsaved = false;
+  hooks: Pick<Host, "beforeGenerate" | "beforeExport"> = {};
   private saving: Promise<unknown> = Promise.resolve();
 
   /** Returns false if the part could not be opened; the one before then stays. */
@@ -57,15 +60,8 @@ export class Session {
     try {
       const part = await request;
       if (turn !== this.turn.open) return true;
-      this.turn.run++;
-      batch(() => {
-        this.part.value = part;
-        this.job.value = part.job;
-        this.result.value = this.progress.value = undefined;
-        this.show(0);
-      });
+      this.take(part, 0);
       remember("part", part.id);
-      if (part.run) void this.follow(Promise.resolve(part.run));
       return true;
     } catch (error) {
       if (turn === this.turn.open) this.error.value = messageOf(error);
@@ -73,6 +69,39 @@ export class Session {
     } finally {
       if (turn === this.turn.open) this.opening.value = false;
     }
+  }
+
+  private take(part: OpenPart, operation: number): void {
+    this.turn.run++;
+    batch(() => {
+      this.part.value = part;
+      this.job.value = part.job;
+      this.result.value = this.progress.value = undefined;
+      this.show(Math.min(operation, part.job.operations.length - 1));
+    });
+    if (part.run) void this.follow(Promise.resolve(part.run));
+  }
+
+  /** Takes the part and job that a host has brought up to date, and stays on the same operation. */
+  adopt(part: OpenPart): void {
+    const job = this.job.value;
+    if (part.id !== this.part.value?.id || !job) {
+      const hadResult = Boolean(this.result.value);
+      this.take(part, this.active.value);
+      if (hadResult)
+        this.error.value = "The model has changed, so the last result is stale. Generate the toolpath again.";
+    } else if (fingerprint(job) !== fingerprint(part.job)) {
+      this.job.value = part.job;
+      void this.askAdvice();
+    }
+  }
+
+  /** Settles once the server has every edit so far. */
+  async saved(): Promise<void> {
+    const [part, job] = [this.part.value, this.job.value];
+    await this.saving;
+    if (this.unsaved && part && job) await client.saveJob(part.id, job);
+    this.unsaved = false;
   }
 
   show(operation: number): void {
@@ -96,14 +125,19 @@ export class Session {
     this.job.value = checked.job;
     this.saving = this.saving
       .then(() => client.saveJob(part.id, checked.job))
-      .catch((error: unknown) => this.fail(error));
+      .catch((error: unknown) => {
+        this.unsaved = true;
+        this.fail(error);
+      });
     void this.askAdvice();
     return undefined;
   }
 
   editOperation(change: Partial<Record<keyof Operation, unknown>>, index = this.active.value): string | undefined {
+    // Choosing the faces again settles those that were lost.
+    const settled = "faces" in change ? { lostFaces: undefined } : {};
     return this.editJob({
-      operations: this.job.value?.operations.map((own, i) => (i === index ? { ...own, ...change } : own)),
+      operations: this.job.value?.operations.map((own, i) => (i === index ? { ...own, ...settled, ...change } : own)),
     });
   }
 
@@ -146,6 +180,7 @@ export class Session {
   }
 
   async generate(): Promise<void> {
+    if ((await this.hooks.beforeGenerate?.()) === false) return;
     const [part, job] = [this.part.value, this.job.value];
     if (!part || !job) return;
     this.error.value = "";
@@ -186,9 +221,11 @@ export class Session {
   }
 
   async download(name: ResultFile | "job.json", force = false): Promise<void> {
-    const [job, result] = [this.job.value, this.fresh.value];
     try {
-      await this.saving;
+      const isProgram = name === "toolpath.apt" || name === "program.nc";
+      if (isProgram && (await this.hooks.beforeExport?.()) === false) return;
+      if (name !== "job.json") await this.saved();
+      const [job, result] = [this.job.value, this.fresh.value];
       const content =
         name === "job.json"
           ? new Blob([`${JSON.stringify(job, null, 2)}\n`])

@@ -6,10 +6,16 @@ import { VERSION } from "../paths.js";
 import { facesCommand } from "./faces.js";
 import { type Flags, jobOptions } from "./flags.js";
 import { planCommand, printable } from "./plan.js";
+import { type SetupFlags } from "./setup.js";
 
 const BAD_INPUT = 2;
 /** Apart from the codes that describe a job, so that no script takes a crash for a verdict. */
 const INTERNAL_ERROR = 70;
+
+function portOf(text: string): number {
+  if (/^\d+$/.test(text) && Number(text) <= 65_535) return Number(text);
+  throw new InputError(`--port: ${quote(text)} is not a port. Give a whole number from 0 to 65535.`);
+}
 
 const program = new Command("copeau")
   .description("CAM for free-form and ruled faces, with a measured error map")
@@ -19,15 +25,28 @@ const program = new Command("copeau")
 program
   .command("serve")
   .description("serve the panel on localhost (the default)")
-  .option("--port <number>", "0 takes any free port (default: 4747, or the next free one)")
-  .action(async ({ port }: { port?: string }) => {
-    if (port !== undefined && !(/^\d+$/.test(port) && Number(port) <= 65535)) {
-      throw new InputError(`--port: ${quote(port)} is not a port. Give a whole number from 0 to 65535.`);
-    }
+  .option("--port <number>", "0 takes any free port (default: 4747, or the next free one)", portOf)
+  .action(async ({ port }: { port?: number }) => {
     const { serve } = await import("../http/serve.js");
-    const { url, close } = await serve({ port: port === undefined ? undefined : Number(port) });
+    const { url, close } = await serve({ port });
     console.log(`Copeau is ready at ${url}`);
     for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => void close().finally(() => process.exit(0)));
+  });
+
+program
+  .command("setup")
+  .description("connect Copeau to Onshape, step by step")
+  .option("--server <address>", "an enterprise's own address, such as https://yourcompany.onshape.com")
+  .option("--port <number>", "the port to register (default: 4747)", portOf)
+  .option("--forms", "only print what to type in Onshape's developer forms")
+  .action(async (flags: SetupFlags) => (await import("./setup.js")).setupCommand(flags));
+
+program
+  .command("doctor")
+  .description("say what is wrong when the panel does not connect (one API call)")
+  .option("--port <number>", "the port to look at (default: the one set up)", portOf)
+  .action(async (flags: { port?: number }) => {
+    process.exitCode = await (await import("./doctor.js")).doctorCommand(flags);
   });
 
 program

@@ -1,8 +1,7 @@
-import { isDeepStrictEqual } from "node:util";
 import express, { type Request, Router } from "express";
 import { MAX_STEP_BYTES } from "../../src/cad/step-text.js";
 import type { Part } from "../../src/geometry/part.js";
-import { JOB_VERSION, parseJob } from "../../src/job/schema.js";
+import { JOB_VERSION, type Job, parseJob } from "../../src/job/schema.js";
 import type { Example, OpenPart } from "../api.js";
 import { MAX_JOB_BYTES, readJsonFile, readPartFile } from "../files.js";
 import { inPackage } from "../paths.js";
@@ -19,21 +18,20 @@ const EXAMPLES: Example[] = [
 ];
 
 type WithId = Request<{ id: string }>;
-const unknownPart = (): HttpError => new HttpError(404, "This part is not on the server. Open its file again.");
 
 export function partRoutes(parts: PartStore, runs: RunStore, workers: Workers): Router {
   const router = Router();
   const json = express.json({ limit: MAX_JOB_BYTES });
-  async function partOf(request: WithId): Promise<Part> {
-    const found = await parts.get(request.params.id);
-    if (!found) throw unknownPart();
-    return found.part;
-  }
+  const partOf = (request: WithId): Promise<Part> => parts.partOf(request.params.id);
   async function open(id: string): Promise<OpenPart> {
-    const found = await parts.get(id);
-    const job = found && (await parts.job(id));
-    if (!found || !job) throw unknownPart();
-    return { ...found.view, id, job, run: runs.latestOn(id)?.id };
+    const part = await parts.open(id, runs);
+    if (!part) throw new HttpError(404, "This part is not on the server. Open its file again.");
+    return part;
+  }
+  async function add(bytes: Buffer, firstJob: Job): Promise<OpenPart> {
+    const { id } = await parts.add(bytes);
+    await parts.offerJob(id, firstJob);
+    return open(id);
   }
 
   router.get("/examples", (_, response) => response.json(EXAMPLES));
@@ -42,14 +40,14 @@ export function partRoutes(parts: PartStore, runs: RunStore, workers: Workers): 
     const example = EXAMPLES.find(({ id }) => id === request.params.id);
     if (!example) throw new HttpError(404, "There is no such example.");
     const job = parseJob(await readJsonFile(inPackage("examples", `${example.id}.json`)));
-    response.json(await open(await parts.add(await readPartFile(inPackage("examples", job.part)), job)));
+    response.json(await add(await readPartFile(inPackage("examples", job.part)), job));
   });
 
   router.post("/parts", express.raw({ type: () => true, limit: MAX_STEP_BYTES }), async (request, response) => {
     const name =
       typeof request.query.name === "string" ? request.query.name.replace(/^.*[\\/]/s, "").slice(0, 200) : "";
     const job = parseJob({ version: JOB_VERSION, part: name || "part.step", operations: [{ faces: [] }] });
-    response.json(await open(await parts.add(Buffer.isBuffer(request.body) ? request.body : Buffer.alloc(0), job)));
+    response.json(await add(Buffer.isBuffer(request.body) ? request.body : Buffer.alloc(0), job));
   });
 
   router.get("/parts/:id", async (request, response) => response.json(await open(request.params.id)));
@@ -98,7 +96,7 @@ export function runRoutes(parts: PartStore, runs: RunStore): Router {
     const [{ partId, job }, { files, exportable }] = [runOf(request), resultOf(request)];
     const name = RESULT_FILES.find((known) => known === request.params.name);
     if (!name || files[name] === undefined) throw new HttpError(404, "This result has no such file.");
-    if (!isDeepStrictEqual(await parts.job(partId), job)) {
+    if (!(await parts.isCurrent(partId, job))) {
       throw new HttpError(409, "The job has changed since this result. Generate the toolpath again.");
     }
     if (!exportable && PROGRAM_FILES.some((program) => program === name) && request.query.force !== "true") {

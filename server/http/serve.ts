@@ -1,28 +1,31 @@
 import { randomBytes } from "node:crypto";
-import { once } from "node:events";
 import { readFile } from "node:fs/promises";
-import { createServer, type Server } from "node:http";
-import type { AddressInfo } from "node:net";
-import envPaths from "env-paths";
+import { createServer } from "node:http";
 import express, { type ErrorRequestHandler } from "express";
 import manifest from "../../manifest.json" with { type: "json" };
 import { InputError } from "../../src/math/errors.js";
-import { checkOutputFolder, errorCode } from "../files.js";
-import { inPackage } from "../paths.js";
+import { checkOutputFolder } from "../files.js";
+import { EXPORT_PAUSES } from "../onshape/assumptions.js";
+import { type Credentials } from "../onshape/credentials.js";
+import { isLoopback } from "../onshape/hosts.js";
+import { OnshapeService } from "../onshape/service.js";
+import { DEFAULT_PORT, dataFolder, inPackage } from "../paths.js";
 import { PartStore } from "../stores/parts.js";
 import { RunStore } from "../stores/runs.js";
 import { Workers } from "../workers/pool.js";
 import { HttpError, ownOriginOnly, requireToken } from "./guard.js";
+import { listen } from "./listen.js";
+import { onshapeRoutes, signInCallback } from "./onshape-routes.js";
 import { partRoutes, runRoutes } from "./routes.js";
 
-const DEFAULT_PORT = Number(new URL(manifest.actionUrl).port);
 const SPARE_PORTS = 20;
 
 export interface ServeOptions {
   port?: number;
   /** Where parts and jobs are kept. */
   home?: string;
-  workerMemoryMb?: number;
+  /** Before each look at an Onshape export, ms. */
+  exportPauses?: readonly number[];
 }
 
 function describeFailure(error: unknown): [status: number, message: string] {
@@ -41,43 +44,58 @@ const sendFailure: ErrorRequestHandler = (error, _request, response, _next) => {
   response.status(status).json({ error: message });
 };
 
-async function listen(server: Server, wanted: number | undefined): Promise<number> {
-  for (let port = wanted ?? DEFAULT_PORT; ; port++) {
-    try {
-      await once(server.listen(port, "127.0.0.1"), "listening");
-      return (server.address() as AddressInfo).port;
-    } catch (error) {
-      const cause = { EADDRINUSE: "is in use", EACCES: "is not open to this user" }[errorCode(error)];
-      if (!cause) throw error;
-      if (wanted !== undefined || port >= DEFAULT_PORT + SPARE_PORTS)
-        throw new InputError(`Port ${port} ${cause}. Choose another with --port.`);
-    }
-  }
-}
-
 /** Serves the panel and its API from one loopback origin. */
 export async function serve(options: ServeOptions = {}): Promise<{ url: string; close: () => Promise<void> }> {
-  const home = options.home ?? (process.env.COPEAU_HOME || envPaths("copeau", { suffix: "" }).data);
+  const home = options.home ?? dataFolder();
   await checkOutputFolder(home);
   const token = randomBytes(24).toString("hex");
   // No other origin can read this page, so it can carry the token.
   const page = (await readFile(inPackage("dist", "panel", "index.html"), "utf8")).replace("COPEAU_TOKEN", token);
-  const workers = new Workers(options.workerMemoryMb);
+  const workers = new Workers();
   const parts = new PartStore(home, workers);
   const runs = new RunStore(workers);
 
+  const onshape = new OnshapeService(
+    home,
+    { parts, workers, exportPauses: options.exportPauses ?? EXPORT_PAUSES },
+    runs,
+  );
+  // Damaged credentials are reported when the panel asks for Onshape; the rest works without them.
+  const settings = (): Promise<Credentials | undefined> => onshape.credentials.read().catch(() => undefined);
+  const framers = async (): Promise<string[]> => {
+    const server = (await settings())?.server;
+    return server && isLoopback(new URL(server)) ? [server] : manifest.frameAncestors;
+  };
+
   const app = express().disable("x-powered-by").disable("etag");
-  app.use(ownOriginOnly);
+  app.use(ownOriginOnly(framers));
+  app.get(
+    "/oauth/callback",
+    signInCallback((port, query) => onshape.signIn.finish(port, query)),
+  );
   app.get("/", (_, response) => response.set("Cache-Control", "no-store").type("html").send(page));
   app.use("/assets", express.static(inPackage("dist", "panel", "assets"), { immutable: true, maxAge: "1y" }));
-  app.use("/api", requireToken(token), partRoutes(parts, runs, workers), runRoutes(parts, runs));
+  app.use(
+    "/api",
+    requireToken(token),
+    partRoutes(parts, runs, workers),
+    runRoutes(parts, runs),
+    onshapeRoutes(onshape),
+  );
   app.use(() => {
     throw new HttpError(404, "There is nothing at this address.");
   });
   app.use(sendFailure);
 
   const server = createServer(app);
-  const port = await listen(server, options.port);
+  // Onshape knows the panel by its port, so once that is registered no other will do.
+  const fixed = options.port ?? (await settings())?.port;
+  const port = await listen(
+    server,
+    fixed ?? DEFAULT_PORT,
+    "Stop what uses it, or choose another with --port.",
+    fixed === undefined ? SPARE_PORTS : 0,
+  );
   const close = async (): Promise<void> => {
     server.close();
     server.closeAllConnections();

@@ -1,23 +1,20 @@
 import { createHash } from "node:crypto";
-import { mkdir, readFile, rename } from "node:fs/promises";
+import { existsSync } from "node:fs";
+import { mkdir, rename } from "node:fs/promises";
 import { join } from "node:path";
+import { isDeepStrictEqual } from "node:util";
 import writeFileAtomic from "write-file-atomic";
+import type { Part } from "../../src/geometry/part.js";
 import { type Job, parseJob } from "../../src/job/schema.js";
-import { errorCode } from "../files.js";
+import { InputError } from "../../src/math/errors.js";
+import type { OpenPart } from "../api.js";
 import type { Workers } from "../workers/pool.js";
 import type { ImportedPart } from "../workers/tasks.js";
+import { readIfPresent } from "./json-file.js";
+import type { RunStore } from "./runs.js";
 
 const PARTS_IN_MEMORY = 4;
 const PART_ID = /^[0-9a-f]{24}$/;
-
-async function readIfPresent(path: string): Promise<Buffer | undefined> {
-  try {
-    return await readFile(path);
-  } catch (error) {
-    if (errorCode(error) === "ENOENT") return undefined;
-    throw error;
-  }
-}
 
 /**
  * Keeps each part that was opened, with its job, in a folder named by the hash of its file:
@@ -44,21 +41,46 @@ export class PartStore {
     return loading;
   }
 
-  /** Returns the part's id. `firstJob` is kept only if the part has none yet. */
-  async add(bytes: Buffer, firstJob: Job): Promise<string> {
-    const id = createHash("sha256").update(bytes).digest("hex").slice(0, 24);
-    await this.load(id, bytes);
+  /** The same file with another `owner` is another part, with a job of its own. */
+  async add(bytes: Buffer, owner = ""): Promise<{ id: string; part: Part }> {
+    const id = createHash("sha256").update(owner).update(bytes).digest("hex").slice(0, 24);
+    const { part } = await this.load(id, bytes);
     await mkdir(this.pathOf(id), { recursive: true, mode: 0o700 });
     await writeFileAtomic(this.pathOf(id, "part.step"), bytes);
+    return { id, part };
+  }
+
+  /** Keeps a job only if the part has none yet. */
+  async offerJob(id: string, job: Job): Promise<void> {
     const unreadable = async (): Promise<undefined> => {
       await rename(this.pathOf(id, "job.json"), this.pathOf(id, `job.unreadable-${Date.now()}.json`));
       return undefined;
     };
-    if (!(await this.job(id).catch(unreadable))) await this.saveJob(id, firstJob);
-    return id;
+    if (!(await this.job(id).catch(unreadable))) await this.saveJob(id, job);
   }
 
-  async get(id: string): Promise<ImportedPart | undefined> {
+  has(id: string): boolean {
+    return PART_ID.test(id) && existsSync(this.pathOf(id, "part.step"));
+  }
+
+  async partOf(id: string): Promise<Part> {
+    const found = await this.get(id);
+    if (!found) throw new InputError("This part is not on the server. Open it again.");
+    return found.part;
+  }
+
+  async open(id: string, runs: RunStore): Promise<OpenPart | undefined> {
+    const found = await this.get(id);
+    const job = found && (await this.job(id));
+    return found && job && { ...found.view, id, job, run: runs.latestOn(id)?.id };
+  }
+
+  /** False once the saved job has changed: a result of `job` is then stale. */
+  async isCurrent(id: string, job: Job): Promise<boolean> {
+    return isDeepStrictEqual(await this.job(id), JSON.parse(JSON.stringify(job)));
+  }
+
+  private async get(id: string): Promise<ImportedPart | undefined> {
     if (!PART_ID.test(id)) return undefined;
     const known = this.loaded.get(id);
     if (known) return known;

@@ -2,11 +2,12 @@ import { availableParallelism } from "node:os";
 import { MessageChannel } from "node:worker_threads";
 import { Piscina } from "piscina";
 import type { Part } from "../../src/geometry/part.js";
-import type { JobProgress } from "../../src/job/run.js";
+import { type JobProgress, type JobResult } from "../../src/job/run.js";
 import type { Job } from "../../src/job/schema.js";
 import { InputError } from "../../src/math/errors.js";
 import type { ProposalView } from "../api.js";
 import { errorCode } from "../files.js";
+import { type OnshapeFace } from "../onshape/snapshot.js";
 import { inPackage } from "../paths.js";
 import { tuneWasmFor } from "../wasm-tuning.js";
 import type { FinishedRun, ImportedPart, Outcome } from "./tasks.js";
@@ -18,6 +19,7 @@ const IMPORT_SECONDS = 180;
 export class Workers {
   private readonly pool: Piscina;
   private readonly importers = new Set<Piscina>();
+  private closing = false;
 
   constructor(private readonly memoryMb = DEFAULT_MEMORY_MB) {
     // Two at least, so that a proposal never waits for a run.
@@ -40,6 +42,7 @@ export class Workers {
 
   private async unwrap<T>(task: Promise<Outcome<T>>): Promise<T> {
     const outcome = await task.catch((error: unknown) => {
+      if (this.closing) return { refused: "The server is stopping." };
       if (errorCode(error) !== "ERR_WORKER_OUT_OF_MEMORY") throw error;
       return {
         refused: `This needs more than ${this.memoryMb} MB of memory. Select fewer faces, or loosen the tolerance.`,
@@ -70,6 +73,14 @@ export class Workers {
     return this.unwrap(this.pool.run({ part, job }, { name: "proposeFor" }));
   }
 
+  matchFaces(part: Part, faces: OnshapeFace[]): Promise<[id: string, faces: number[]][]> {
+    return this.unwrap(this.pool.run({ part, faces }, { name: "match" }));
+  }
+
+  drawing(part: Part, result: JobResult): Promise<{ json: string; note: string }> {
+    return this.unwrap(this.pool.run({ part, result }, { name: "drawing" }));
+  }
+
   /** Aborting ends the worker, wherever it is. */
   async run(
     part: Part,
@@ -87,6 +98,7 @@ export class Workers {
   }
 
   async close(): Promise<void> {
+    this.closing = true;
     await Promise.all([this.pool, ...this.importers].map((pool) => pool.destroy()));
   }
 }

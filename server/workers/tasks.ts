@@ -1,12 +1,16 @@
 // The entry of every worker thread. Piscina calls these exports by name.
+
 import type { MessagePort } from "node:worker_threads";
 import { importStep } from "../../src/cad/import-step.js";
 import type { Part } from "../../src/geometry/part.js";
 import { resolveOperation } from "../../src/job/resolve.js";
-import { runJob } from "../../src/job/run.js";
+import { type JobResult, runJob } from "../../src/job/run.js";
 import type { Job } from "../../src/job/schema.js";
 import { InputError } from "../../src/math/errors.js";
 import type { PartView, ProposalView, ResultFile } from "../api.js";
+import { drawingOf } from "../onshape/drawing.js";
+import { matchFaces } from "../onshape/match.js";
+import { type OnshapeFace } from "../onshape/snapshot.js";
 import { RESULT_FILES, resultFiles } from "../report/files.js";
 import { partView, resultView } from "./pack.js";
 
@@ -48,6 +52,8 @@ export interface FinishedRun {
   /** A `ResultView`, as JSON. */
   view: string;
   exportable: boolean;
+  /** For drawing it in the model. */
+  raw: JobResult;
   /** With the programs even of a result that needs an override: the route guards them. */
   files: Record<ResultFile, string | undefined>;
 }
@@ -62,6 +68,26 @@ export function run({ part, job, port }: { part: Part; job: Job; port: MessagePo
       result,
       RESULT_FILES.filter((name) => files[name] !== undefined),
     );
-    return { view: JSON.stringify(view), exportable: view.exportable, files };
+    return { view: JSON.stringify(view), exportable: view.exportable, raw: result, files };
   });
+}
+
+export function match({
+  part,
+  faces,
+}: {
+  part: Part;
+  faces: OnshapeFace[];
+}): Promise<Outcome<ReturnType<typeof matchFaces>>> {
+  return attempt(() => matchFaces(part, faces));
+}
+
+export function drawing({
+  part,
+  result,
+}: {
+  part: Part;
+  result: JobResult;
+}): Promise<Outcome<ReturnType<typeof drawingOf>>> {
+  return attempt(() => drawingOf(part, result));
 }

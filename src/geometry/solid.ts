@@ -1,3 +1,5 @@
+import { norm, type Vec3 } from "../math/vec3.js";
+
 /** A solid given by its signed distance, which must be convex but for the stated `bend`. */
 export interface Solid {
   /** Negative inside. Leaves its gradient in the first three numbers of `gradient`. */
@@ -19,4 +21,22 @@ export interface Solid {
 /** How far a solid's distance may dip below its tangent plane, within `radius` mm. */
 export function bendSlack(solid: Solid, radius: number): number {
   return solid.bend * radius * Math.min(1, radius);
+}
+
+export function pointSolid(point: Vec3): Solid {
+  const gradient = new Float64Array(3);
+  const distance = (x: number, y: number, z: number): number => {
+    const gap = norm(x - point[0], y - point[1], z - point[2]);
+    gradient.set([x - point[0], y - point[1], z - point[2]].map((offset) => offset / (gap || 1)));
+    return gap;
+  };
+  return {
+    distance,
+    gradient,
+    bend: 0,
+    ballRadius: 0,
+    sideRadius: 0,
+    ballCentre: gradient,
+    stretches: new Float64Array(6),
+  };
 }

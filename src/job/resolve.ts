@@ -14,7 +14,12 @@ export interface ResolvedOperation extends Proposal {
   request: Request;
 }
 
-function selectFaces(part: Part, { faces, flip }: Operation): Pick<Request, "part" | "faces"> {
+function selectFaces(part: Part, { faces, flip, lostFaces }: Operation): Pick<Request, "part" | "faces"> {
+  if (lostFaces) {
+    throw new InputError(
+      `The model no longer has ${lostFaces} of this operation's faces. Select its faces again, or keep the rest.`,
+    );
+  }
   const ids = faces === "all" ? part.faces.map((face) => face.id) : faces;
   if (ids.length === 0) throw new InputError("No face is selected. Select the faces to machine.");
   const unknown = ids.find((id) => id > part.faces.length);
@@ -35,6 +40,7 @@ export function resolveOperation(part: Part, job: Job, operation: Operation): Re
   const question = {
     ...selectFaces(part, operation),
     up: unit(job.up),
+    stock: job.stock,
     tolerance,
     scallop,
     formTolerance,

@@ -44,6 +44,11 @@ const tool = z
 export const operationSchema = z.strictObject({
   name: z.string().max(200).optional().describe("A label for the operation"),
   faces: faceList.describe("Face ids, as 3,7 or 3-7 or all"),
+  lostFaces: z
+    .int()
+    .min(1)
+    .optional()
+    .describe("How many of its faces an edit of the model removed; it is not planned while this stands"),
   flip: z.boolean().default(false).describe("Work on the other side of sheet faces"),
   strategy: choice(["auto", "flank", "scallop"]).default("auto").describe("auto, flank or scallop"),
   method: choice(["centred"]).default("centred").describe("Flank positioning"),
@@ -74,6 +79,10 @@ export const jobSchema = z.strictObject({
     .describe(`auto, ${namesOf(MACHINES).join(" or ")}`),
   post: choice(namesOf(POSTS)).default("linuxcnc").describe("The control to write G-code for"),
   material: choice(namesOf(MATERIALS)).default("aluminium").describe(namesOf(MATERIALS).join(", ")),
+  stock: z
+    .strictObject({ shape: z.literal("box"), min: point, max: point })
+    .optional()
+    .describe("The blank, in model coordinates. The tool travels between passes beyond it"),
   operations: z
     .array(operationSchema)
     .min(1, "A job needs at least one operation.")

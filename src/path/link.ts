@@ -1,4 +1,4 @@
-import { extentAlong } from "../geometry/part.js";
+import { extentAlong, type Part } from "../geometry/part.js";
 import { spread } from "../math/solvers.js";
 import {
   add,
@@ -44,6 +44,8 @@ export interface LinkOptions {
   clearance: Clearance;
   /** The part direction that points at the spindle. */
   up: Vec3;
+  /** Travel between passes stays beyond this box too. */
+  stock?: Part["box"];
   tolerance: number;
   speeds: Speeds;
   /** A checked way from one pass to the next that stays down, without its first pose; undefined if there is none. */
@@ -68,7 +70,7 @@ export function linkPasses(passes: readonly Pass[], options: LinkOptions): Toolp
       current = pose;
     }
   };
-  const toSafety = safetyLifter(clearance);
+  const toSafety = safetyLifter(options);
 
   function leave(pass: Pass): void {
     const { lead, rapidStart, safe } = wayOut(pass[pass.length - 1], pass.at(-2), options, toSafety);
@@ -121,11 +123,14 @@ function swing(from: Pose, to: Pose, up: Vec3): Pose[] {
     });
 }
 
-/** Lifts a pose along its axis until the whole tool is beyond a plane that has the whole part behind it. */
-function safetyLifter({ part, allowance }: Clearance): (pose: Pose) => Pose {
+/** Lifts a pose along its axis until the whole tool is beyond a plane that has part and stock behind it. */
+function safetyLifter({ clearance: { part, allowance }, stock }: LinkOptions): (pose: Pose) => Pose {
+  const stockExtent = (axis: Vec3): number =>
+    stock ? axis.reduce((sum, along, k) => sum + Math.max(along * stock.min[k], along * stock.max[k]), 0) : -Infinity;
   let known: { axis: Vec3; extent: number } | undefined;
   return ({ tip, axis }) => {
-    if (!known || distance(known.axis, axis) > 1e-12) known = { axis, extent: extentAlong(part, axis) };
+    if (!known || distance(known.axis, axis) > 1e-12)
+      known = { axis, extent: Math.max(extentAlong(part, axis), stockExtent(axis)) };
     return { tip: addScaled(tip, axis, Math.max(0, known.extent + allowance + SAFE_DISTANCE - dot(tip, axis))), axis };
   };
 }

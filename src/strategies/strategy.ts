@@ -13,6 +13,7 @@ export interface Request {
   tool: Tool;
   /** The part's unit direction that points at the spindle. */
   up: Vec3;
+  stock?: Part["box"];
   /** Chord tolerance. */
   tolerance: number;
   scallop: number;

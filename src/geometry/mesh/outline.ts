@@ -32,7 +32,8 @@ function needsSplit({ face, trim }: EdgeUse, from: number, to: number, quality: 
   if (relativeLength(start, middle) + relativeLength(middle, end) > 0.85) return true;
   if (angleBetween(sub(middle.point, start.point), sub(end.point, middle.point)) > quality.maxTurn / 2) return true;
   const tangent = unit(sub(end.point, start.point));
-  if (length(reject(sub(middle.point, lerp(start.point, end.point, 0.5)), tangent)) > MAX_CHORD_SAG) return true;
+  if (length(reject(sub(middle.point, lerp(start.point, end.point, 0.5)), tangent)) > (quality.sag ?? MAX_CHORD_SAG))
+    return true;
   const strays = (near: MeshNode, far: MeshNode, t: number): boolean => {
     const quarter = pointAt(face, ...trimPoint(trim, from + t * (to - from)));
     const gap = quarterGap(near.point, middle.point, far.point, quarter);
@@ -50,7 +51,7 @@ function isPole({ face, trim }: EdgeUse): boolean {
 function divideEdge(uses: EdgeUse[], quality: MeshQuality): number[] {
   if (isPole(uses[0])) return spread(0, 1, POLE_STEPS);
   const poles = Math.max(...uses.map(({ trim: { curve } }) => (curve.type === "bspline" ? poleCount(curve.basis) : 0)));
-  const steps = Math.max(2, Math.min(32, Math.ceil(poles / 8)));
+  const steps = quality.polesPerSide ? 1 : Math.max(2, Math.min(32, Math.ceil(poles / 8)));
   const fractions = [0];
   const divide = (from: number, to: number): void => {
     if (to - from > 1e-6 && uses.some((use) => needsSplit(use, from, to, quality))) {

@@ -9,6 +9,9 @@ export interface MeshQuality {
   maxTurn: number;
   /** Largest gap between a curved triangle and its face, mm. At Infinity the triangles are flat. */
   tolerance: number;
+  /** For a mesh that is only to be looked at: looser values than `MAX_CHORD_SAG` (mm) and `POLES_PER_SIDE`. */
+  sag?: number;
+  polesPerSide?: number;
 }
 
 /** Sides this short (mm) are never split: creases and singular points would ask for ever. */
@@ -40,14 +43,15 @@ export function meshNode(face: Face, [u, v]: Uv, quality: MeshQuality): MeshNode
   const damping = curvatureSquared > 0 ? Math.min(1, 1 / (curvatureSquared * TIGHTEST_RADIUS ** 2)) : 0;
   const perLength = 1 / quality.maxEdge ** 2;
   const perTurn = damping / quality.maxTurn ** 2;
+  const { polesPerSide = POLES_PER_SIDE } = quality;
   const [densityU, densityV] = detailDensity(face.surface, u, v);
   return {
     u,
     v,
     point: readVec(jet, 0),
-    uu: Math.max(e * perLength + dot(nu, nu) * perTurn, (densityU / POLES_PER_SIDE) ** 2),
+    uu: Math.max(e * perLength + dot(nu, nu) * perTurn, (densityU / polesPerSide) ** 2),
     uv: f * perLength + dot(nu, nv) * perTurn,
-    vv: Math.max(g * perLength + dot(nv, nv) * perTurn, (densityV / POLES_PER_SIDE) ** 2),
+    vv: Math.max(g * perLength + dot(nv, nv) * perTurn, (densityV / polesPerSide) ** 2),
   };
 }
 

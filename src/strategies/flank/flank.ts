@@ -117,7 +117,13 @@ function plan(request: Request, progress: Progress): Plan {
   const unordered = traced.flatMap(({ trace }) => trace.passes);
   const passes =
     unordered.length > 0 ? orderPasses(unordered, unordered[0][0].tip, request.tool.diameter, { oneWay: true }) : [];
-  const path = linkPasses(passes, { clearance: traced[0].wall.setup.clearance, up: request.up, tolerance, speeds });
+  const path = linkPasses(passes, {
+    clearance: traced[0].wall.setup.clearance,
+    up: request.up,
+    stock: request.stock,
+    tolerance,
+    speeds,
+  });
   return { target, path, problems: traced.flatMap(({ wall, trace }) => explain(wall, trace, request)) };
 }
 

@@ -92,6 +92,7 @@ function plan(request: Request, progress: Progress): Plan {
   const longestBridge = Math.max(2 * ball.radius, 5 * step);
   const path = linkPasses(passes, {
     clearance: ball.clearance,
+    stock: request.stock,
     up,
     tolerance,
     speeds,
