@@ -18,6 +18,8 @@ const cells = new Float64Array(5 * (MAX_DEPTH + 2));
 const rise = new Float64Array(6);
 /** The patch's two tangents, then a direction along which the ball is drawn out. */
 const tangents = new Float64Array(9);
+const probed = new Float64Array(3);
+const normal = new Float64Array(3);
 
 /** The distance at one point of the patch. Keeps the point if it is the best so far. */
 function probe(solid: Solid, a: number, b: number): number {
@@ -25,6 +27,9 @@ function probe(solid: Solid, a: number, b: number): number {
   const y = patch[1] + a * (patch[4] + a * patch[AA + 1] + b * patch[AB + 1]) + b * (patch[7] + b * patch[BB + 1]);
   const z = patch[2] + a * (patch[5] + a * patch[AA + 2] + b * patch[AB + 2]) + b * (patch[8] + b * patch[BB + 2]);
   const value = solid.distance(x, y, z);
+  probed[0] = x;
+  probed[1] = y;
+  probed[2] = z;
   if (value < best[0]) {
     best[0] = value;
     best[1] = x;
@@ -151,6 +156,8 @@ export function searchPatch(
     }
     let bound = value + drop - bendSlack(solid, (spanS + spanB) / 2);
     if (bound >= best[0] - precision) continue;
+    bound = Math.max(bound, planeBound(solid, Math.max(a - s0 * (1 - b1), s1 * (1 - b0) - a), b1 - b));
+    if (bound >= best[0] - precision) continue;
     const lean = dot(gradient, 0, solid.stretches, 0);
     const round = lean > 1e-9 ? 0 : lean > -1e-9 ? solid.sideRadius : solid.ballRadius;
     if (round > 0 && value + round > 0) {
@@ -188,4 +195,27 @@ function roundBound(solid: Solid, toCentre: number, lowA: number, highA: number,
     Math.min(rise[2], 0) * halfA * halfA + Math.min(rise[4], 0) * halfB * halfB - Math.abs(rise[3]) * halfA * halfB;
   const least = rise[5] + Math.max(linear + concave, leastOnStrip(0, -halfB, halfB), leastOnStrip(1, lowA, highA));
   return Math.sqrt(Math.max(0, toCentre * (toCentre + 2 * least)));
+}
+
+/**
+ * A lower bound from the patch's own tangent plane, over da within ±`halfA` and db within ±`halfB`.
+ * It stays tight where the solid has an edge, such as a flat tool's corner, at which its gradient jumps.
+ */
+function planeBound(solid: Solid, halfA: number, halfB: number): number {
+  normal[0] = tangents[1] * tangents[5] - tangents[2] * tangents[4];
+  normal[1] = tangents[2] * tangents[3] - tangents[0] * tangents[5];
+  normal[2] = tangents[0] * tangents[4] - tangents[1] * tangents[3];
+  const size = Math.sqrt(dot(normal, 0, normal, 0));
+  if (size < 1e-14) return -Infinity;
+  const outward = dot(normal, 0, solid.gradient, 0) < 0 ? -1 / size : 1 / size;
+  for (let k = 0; k < 3; k++) normal[k] *= outward;
+  const alongA = Math.min(0, dot(normal, 0, patch, AA)) * halfA * halfA;
+  const alongB = Math.min(0, dot(normal, 0, patch, BB)) * halfB * halfB;
+  return (
+    dot(normal, 0, probed, 0) +
+    alongA +
+    alongB -
+    Math.abs(dot(normal, 0, patch, AB)) * halfA * halfB -
+    solid.reach(normal)
+  );
 }

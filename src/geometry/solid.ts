@@ -5,6 +5,8 @@ export interface Solid {
   /** Negative inside. Leaves its gradient in the first three numbers of `gradient`. */
   distance(x: number, y: number, z: number): number;
   readonly gradient: Float64Array;
+  /** How far the solid reaches along a unit direction, from the origin; an overestimate will do. */
+  reach(direction: Float64Array): number;
   /** The angle through which a swept solid turns, radians: its distance is convex only to that order. */
   readonly bend: number;
   /**
@@ -30,9 +32,11 @@ export function pointSolid(point: Vec3): Solid {
     gradient.set([x - point[0], y - point[1], z - point[2]].map((offset) => offset / (gap || 1)));
     return gap;
   };
+  const reach = (direction: Float64Array): number => point.reduce((sum, x, k) => sum + x * direction[k], 0);
   return {
     distance,
     gradient,
+    reach,
     bend: 0,
     ballRadius: 0,
     sideRadius: 0,

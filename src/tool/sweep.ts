@@ -214,6 +214,25 @@ export class SweptSection implements Solid {
     return this;
   }
 
+  reach(direction: Float64Array): number {
+    const { poses, bend } = this;
+    const { cornerHeight, cornerOffset, cornerRadius, top, sinTaper, cosTaper } = this.section;
+    const topRadius = cornerOffset + (cornerRadius + (top - cornerHeight) * sinTaper) / cosTaper;
+    let furthest = -Infinity;
+    for (let at = this.from; at <= this.from + POSE_SIZE; at += POSE_SIZE) {
+      const tip = direction[0] * poses[at] + direction[1] * poses[at + 1] + direction[2] * poses[at + 2];
+      const axial = direction[0] * poses[at + 3] + direction[1] * poses[at + 4] + direction[2] * poses[at + 5];
+      const radial = Math.sqrt(Math.max(0, 1 - axial * axial));
+      const own = Math.max(
+        axial * cornerHeight + radial * cornerOffset + cornerRadius,
+        axial * top + radial * topRadius,
+      );
+      furthest = Math.max(furthest, tip + own);
+    }
+    // A turning tool bulges beyond its two ends by the sagitta of its furthest point.
+    return furthest + ((top + topRadius) * bend * bend) / 8;
+  }
+
   distance(x: number, y: number, z: number): number {
     return sweptDistance(this.section, this.poses, this.from, x, y, z, this.gradient);
   }
