@@ -33,7 +33,7 @@ function OperationTabs({ session, job }: { session: Session; job: Job }): JSX.El
   );
 }
 
-function Generate({ session, job }: { session: Session; job: Job }): JSX.Element {
+function Generate({ session }: { session: Session }): JSX.Element {
   const progress = session.progress.value;
   if (progress) {
     return (
@@ -48,25 +48,15 @@ function Generate({ session, job }: { session: Session; job: Job }): JSX.Element
       </div>
     );
   }
-  const bare = job.operations.findIndex(({ faces }) => faces.length === 0);
-  const [badField] = session.badFields.value;
-  const obstacle = badField
-    ? `Mend “${badField}” first.`
-    : bare >= 0 && job.operations.length > 1
-      ? `Operation ${bare + 1} has no faces.`
-      : "";
+  // The press must not take the focus: a field would commit, and its change could move the button from under the pointer.
+  const start = (): void => {
+    if (document.activeElement instanceof HTMLInputElement) document.activeElement.blur();
+    void session.generate();
+  };
   return (
-    <div>
-      <button
-        type="button"
-        class="button primary"
-        disabled={Boolean(badField) || bare >= 0}
-        onClick={() => void session.generate()}
-      >
-        Generate toolpath
-      </button>
-      {obstacle && <p class="hint">{obstacle}</p>}
-    </div>
+    <button type="button" class="button primary" onMouseDown={(event) => event.preventDefault()} onClick={start}>
+      Generate toolpath
+    </button>
   );
 }
 
@@ -108,7 +98,7 @@ export function App({ session, host }: { session: Session; host: Host }): JSX.El
                 <Advanced session={session} operation={operation} />
               </div>
             </div>
-            <Generate session={session} job={job} />
+            <Generate session={session} />
           </section>
         )}
         {fresh && <Result key={fresh.run} session={session} host={host} result={fresh} />}

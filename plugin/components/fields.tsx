@@ -19,21 +19,20 @@ export function TextField({ session, label, unit, value, placeholder, wide, comm
   const id = useId();
   const [draft, setDraft] = useState<string>();
   const [refusal, setRefusal] = useState<string>();
+  const refuse = (reason?: string): void => {
+    setRefusal(reason);
+    const others = session.badFields.peek().filter((field) => field !== label);
+    if (reason || others.length < session.badFields.peek().length)
+      session.badFields.value = reason ? [...others, label] : others;
+  };
   const reset = (): void => {
     setDraft(undefined);
-    setRefusal(undefined);
+    refuse();
   };
-  useEffect(reset, [value]);
-  useEffect(() => {
-    if (!refusal) return undefined;
-    session.badFields.value = [...session.badFields.value, label];
-    return () => {
-      session.badFields.value = session.badFields.value.filter((field) => field !== label);
-    };
-  }, [refusal, label, session]);
+  useEffect(() => reset, [value]);
   const settle = (text: string): void => {
     const reason = text === value ? undefined : commit(text.trim());
-    if (reason) setRefusal(reason);
+    if (reason) refuse(reason);
     else reset();
   };
   return (

@@ -97,6 +97,11 @@ export function Result({ session, host, result }: Props & { host: Host; result: 
           ))}
         </ul>
       )}
+      {verdict.notes.map((note) => (
+        <p key={note} class="problem warning">
+          {note}
+        </p>
+      ))}
       <dl>
         <dt>Tool T{toolNumber}</dt>
         <dd>

@@ -32,9 +32,7 @@ export class OnshapeLink {
   ) {}
 
   async start(): Promise<void> {
-    // The server refuses an origin that is not Onshape's, so no message is trusted before it has answered.
-    if (!(await this.sync({}, "Opening"))) return;
-    if (!this.messages) this.listen();
+    await this.sync({}, "Opening");
   }
 
   private listen(): void {
@@ -98,6 +96,8 @@ export class OnshapeLink {
         this.view.value = view;
         this.notice.value = view.notice ?? "";
         if (view.part) session.adopt(view.part);
+        // The server refuses an origin that is not Onshape's, so no message is trusted before it has answered.
+        if (!this.messages) this.listen();
         if (!this.latest.microversion || view.microversions.includes(this.latest.microversion))
           this.changed.value = false;
         if (view.error) session.error.value = view.error;

@@ -183,7 +183,14 @@ export class Session {
     if ((await this.hooks.beforeGenerate?.()) === false) return;
     const [part, job] = [this.part.value, this.job.value];
     if (!part || !job) return;
-    this.error.value = "";
+    const [badField] = this.badFields.value;
+    const bare = job.operations.findIndex(({ faces }) => faces.length === 0);
+    this.error.value = badField
+      ? `Mend “${badField}” first.`
+      : bare >= 0
+        ? `Select the faces of operation ${bare + 1} first.`
+        : "";
+    if (this.error.value) return;
     this.result.value = undefined;
     const started = this.saving.then(async () => (await client.startRun(part.id, job)).id);
     // Starting a run saves its job, so later edits queue behind it.

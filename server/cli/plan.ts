@@ -34,7 +34,7 @@ async function readJob(input: string, flags: Flags): Promise<{ job: Job; partPat
 export const printable = (text: string): string => text.replace(/\p{Cc}/gu, " ");
 
 function summary(report: Report): string[] {
-  const { title, detail, time } = verdictOf(report);
+  const { title, detail, time, notes } = verdictOf(report);
   const lines = [`${title}. ${detail}${report.status === "empty" ? "" : ` About ${time} on ${report.machine}.`}`];
   report.operations.forEach(({ name, tool, error, unreached, feedLength, reason }, index) => {
     const { shape, diameter, fluteLength, stickOut } = tool;
@@ -57,7 +57,7 @@ function summary(report: Report): string[] {
     const where = point ? ` At (${point.map((value) => value.toFixed(1)).join(", ")}).` : "";
     lines.push(`${isExportable(status) ? "Warning" : "Problem"}: ${owner}${message}${where} ${remedy}`);
   }
-  return lines;
+  return [...lines, ...notes.map((note) => `Note: ${note}`)];
 }
 
 /** Returns the exit code. */

@@ -133,6 +133,11 @@ export function reportPage(part: Part, result: JobResult): string {
           <p>
             {verdict.detail} About {verdict.time}.
           </p>
+          {verdict.notes.map((note) => (
+            <p key={note}>
+              <b>{note}</b>
+            </p>
+          ))}
         </div>
         <ol>
           {report.problems.map(({ message, remedy }) => (

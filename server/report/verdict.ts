@@ -1,4 +1,4 @@
-import type { OperationReport, Report } from "../../src/job/report.js";
+import { holdingNotes, type OperationReport, type Report } from "../../src/job/report.js";
 import { minBy } from "../../src/math/solvers.js";
 import type { Status } from "../../src/verify/problem.js";
 import { microns } from "./palette.js";
@@ -7,6 +7,7 @@ export interface Verdict {
   title: string;
   detail: string;
   time: string;
+  notes: string[];
 }
 
 const TITLES: Record<Status, string> = {
@@ -35,11 +36,14 @@ export function verdictOf(report: Report): Verdict {
   const gouge = Math.max(...report.operations.map(({ error }) => error.gouge));
   const left = Math.max(...report.operations.map(({ error }) => error.left));
   const by = report.status === "out-of-tolerance" ? ` by ${microns(excess(worst))} µm` : "";
+  const least = 1 - Math.max(...report.operations.map(({ unreached }) => unreached));
+  const reached = report.status === "incomplete" ? ` (${Math.floor(100 * least)} %)` : "";
   const measured = `At most ${microns(gouge)} µm too deep and ${microns(left)} µm left.`;
   const failed = report.status === "unsafe" || report.status === "empty";
   return {
-    title: TITLES[report.status] + by,
+    title: TITLES[report.status] + by + reached,
     detail: failed ? report.problems[0].message : measured,
     time: formatTime(report.seconds),
+    notes: holdingNotes(report),
   };
 }

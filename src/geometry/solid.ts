@@ -29,7 +29,9 @@ export function pointSolid(point: Vec3): Solid {
   const gradient = new Float64Array(3);
   const distance = (x: number, y: number, z: number): number => {
     const gap = norm(x - point[0], y - point[1], z - point[2]);
-    gradient.set([x - point[0], y - point[1], z - point[2]].map((offset) => offset / (gap || 1)));
+    gradient[0] = (x - point[0]) / (gap || 1);
+    gradient[1] = (y - point[1]) / (gap || 1);
+    gradient[2] = (z - point[2]) / (gap || 1);
     return gap;
   };
   const reach = (direction: Float64Array): number => point.reduce((sum, x, k) => sum + x * direction[k], 0);

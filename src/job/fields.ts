@@ -6,7 +6,7 @@ import type { Vec3 } from "../math/vec3.js";
 export const MM_PER_INCH = 25.4;
 
 const UNITS: Record<string, number> = { "": 1, mm: 1, in: MM_PER_INCH, '"': MM_PER_INCH, um: 1e-3, µm: 1e-3, μm: 1e-3 };
-const NUMBER = /^([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(\S*)$/;
+const NUMBER = /^([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)(?:\/([1-9]\d*))?\s*(\S*)$/;
 
 /** Turns a reader that throws `InputError` into a transform that reports it as the field's issue. */
 export function reading<In, Out>(read: (input: In) => Out): (input: In, context: z.RefinementCtx) => Out {
@@ -23,12 +23,12 @@ export function reading<In, Out>(read: (input: In) => Out): (input: In, context:
 
 function readNumber(input: number | string, unit: string): number {
   if (typeof input === "number") return input;
-  const [, digits, suffix = ""] = NUMBER.exec(input.trim().toLowerCase()) ?? [];
+  const [, digits, divisor = "1", suffix = ""] = NUMBER.exec(input.trim().toLowerCase()) ?? [];
   const factor = unit === "mm" && Object.hasOwn(UNITS, suffix) ? UNITS[suffix] : suffix === "" ? 1 : undefined;
-  if (digits && factor) return Number(digits) * factor;
+  if (digits && factor) return (Number(digits) * factor) / Number(divisor);
   const hint = /\d,\d/.test(input)
     ? "Write the decimal mark as a point."
-    : `Write it like ${unit === "mm" ? "0.01 or 0.001in" : "12"}.`;
+    : `Write it like ${unit === "mm" ? "0.01, 0.001in or 1/4in" : "12, without a unit"}.`;
   throw new InputError(`${quote(input)} is not a number${unit && ` of ${unit}`}. ${hint}`);
 }
 

@@ -40,6 +40,8 @@ export interface OperationReport {
   /** mm. */
   feedLength: number;
   moves: number;
+  /** How far cutter, shank or holder go below the lowest point of the part, mm. It must be held at least that high. */
+  belowPart: number;
   /** At programmed speed, without acceleration. */
   seconds: number;
   layers: { toolpath: ErrorRange };
@@ -55,4 +57,12 @@ export interface Report {
   seconds: number;
   problems: ReportProblem[];
   operations: OperationReport[];
+}
+
+/** What the operator must know about holding the part, which the checks do not cover. */
+export function holdingNotes({ operations }: Report): string[] {
+  const below = Math.max(...operations.map((operation) => operation.belowPart));
+  return below > 0
+    ? [`The tool goes ${below} mm below the part. Hold the part clear of the table by more than that.`]
+    : [];
 }

@@ -1,6 +1,6 @@
 import { MATERIALS, speedsFor } from "../cutting/materials.js";
 import { flipFaces, type Part } from "../geometry/part.js";
-import { MACHINES } from "../machine/machine.js";
+import { MACHINES, type Machine } from "../machine/machine.js";
 import { InputError } from "../math/errors.js";
 import { unit } from "../math/vec3.js";
 import { type Proposal, propose } from "../strategies/propose.js";
@@ -37,16 +37,11 @@ function selectFaces(part: Part, { faces, flip, lostFaces }: Operation): Pick<Re
 /** Settles all that an operation leaves open. Throws an `InputError` if it cannot be planned. */
 export function resolveOperation(part: Part, job: Job, operation: Operation): ResolvedOperation {
   const { tolerance, scallop, formTolerance, allowance, method, feed, spindle } = operation;
-  const question = {
-    ...selectFaces(part, operation),
-    up: unit(job.up),
-    stock: job.stock,
-    tolerance,
-    scallop,
-    formTolerance,
-    allowance,
-    method,
-  };
+  const earlier = job.operations.slice(0, job.operations.indexOf(operation));
+  const leftover = Math.max(0, ...earlier.map((own) => own.allowance - allowance));
+  const { table }: Machine = MACHINES[job.machine === "auto" ? "generic-ac" : job.machine];
+  const setup = { up: unit(job.up), stock: job.stock, leftover, maxTilt: table?.maxTilt ?? 0 };
+  const question = { ...selectFaces(part, operation), ...setup, tolerance, scallop, formTolerance, allowance, method };
   const proposal = propose(question, operation.strategy, operation.tool);
   const tool = resolveTool(proposal.tool);
   const machine = MACHINES[job.machine === "auto" ? "generic-3axis" : job.machine];

@@ -12,12 +12,12 @@ import type { Program } from "../nc/program.js";
 import { feedLength } from "../path/toolpath.js";
 import type { Request } from "../strategies/strategy.js";
 import { STRATEGIES } from "../strategies/table.js";
-import { clearingStickOut } from "../verify/collisions.js";
+import { clearingStickOut, depthBelowPart } from "../verify/collisions.js";
 import { splitIntoPieces } from "../verify/pieces.js";
 import { isExportable, type Problem, STATUSES, worstStatus } from "../verify/problem.js";
 import { type Progress } from "../verify/target.js";
 import { type Verification, verify } from "../verify/verify.js";
-import { type OperationReport, REPORT_VERSION, type Report } from "./report.js";
+import { holdingNotes, type OperationReport, REPORT_VERSION, type Report } from "./report.js";
 import { resolveJob } from "./resolve.js";
 import type { Job } from "./schema.js";
 
@@ -94,6 +94,7 @@ export function runJob(part: Part, job: Job, onProgress: (progress: JobProgress)
         motion.seconds.reduce((sum, seconds) => sum + seconds, 0),
         2,
       ),
+      belowPart: rounded(depthBelowPart(part, motion.path, setup.axes[2]), 2),
       layers: { toolpath: error },
     };
     return { summary, problems, result: { motion, mesh: target.mesh, map: verified.map } };
@@ -168,9 +169,12 @@ export function writePrograms({ job, report, operations }: JobResult, { force = 
     name: report.part,
     machine: MACHINES[report.machine],
     setup: setupFor(unit(job.up), job.origin),
-    warnings: report.problems
-      .filter(({ status }) => !isExportable(status))
-      .map(({ message }) => `EXPORTED BY OVERRIDE. ${message}`),
+    warnings: [
+      ...report.problems
+        .filter(({ status }) => !isExportable(status))
+        .map(({ message }) => `EXPORTED BY OVERRIDE. ${message}`),
+      ...holdingNotes(report),
+    ],
     operations: cutting,
   };
   return {

@@ -46,6 +46,8 @@ export interface LinkOptions {
   up: Vec3;
   /** Travel between passes stays beyond this box too. */
   stock?: Part["box"];
+  /** Material known to stand above the allowance, mm. Rapids keep that much further off. */
+  leftover: number;
   tolerance: number;
   speeds: Speeds;
   /** A checked way from one pass to the next that stays down, without its first pose; undefined if there is none. */
@@ -124,14 +126,17 @@ function swing(from: Pose, to: Pose, up: Vec3): Pose[] {
 }
 
 /** Lifts a pose along its axis until the whole tool is beyond a plane that has part and stock behind it. */
-function safetyLifter({ clearance: { part, allowance }, stock }: LinkOptions): (pose: Pose) => Pose {
+function safetyLifter({ clearance: { part, allowance }, stock, leftover }: LinkOptions): (pose: Pose) => Pose {
   const stockExtent = (axis: Vec3): number =>
     stock ? axis.reduce((sum, along, k) => sum + Math.max(along * stock.min[k], along * stock.max[k]), 0) : -Infinity;
   let known: { axis: Vec3; extent: number } | undefined;
   return ({ tip, axis }) => {
     if (!known || distance(known.axis, axis) > 1e-12)
       known = { axis, extent: Math.max(extentAlong(part, axis), stockExtent(axis)) };
-    return { tip: addScaled(tip, axis, Math.max(0, known.extent + allowance + SAFE_DISTANCE - dot(tip, axis))), axis };
+    return {
+      tip: addScaled(tip, axis, Math.max(0, known.extent + allowance + leftover + SAFE_DISTANCE - dot(tip, axis))),
+      axis,
+    };
   };
 }
 
@@ -147,7 +152,10 @@ function wayOut(
   const safe = toSafety(foot);
   for (let lift = RAPID_GAP; lift < distance(foot.tip, safe.tip); lift *= 2) {
     const rapidStart = { tip: addScaled(foot.tip, foot.axis, lift), axis: foot.axis };
-    const near = options.clearance.contact(rapidStart, safe, RAPID_GAP, { any: true, precision: RAPID_GAP / 50 });
+    const near = options.clearance.contact(rapidStart, safe, RAPID_GAP + options.leftover, {
+      any: true,
+      precision: RAPID_GAP / 50,
+    });
     if (!near) return { lead, rapidStart, safe };
   }
   return { lead, rapidStart: safe, safe };

@@ -2,7 +2,7 @@ import { type Face, surfacePointAt } from "../geometry/face.js";
 import { sampleFace, tightestHollow, totalArea } from "../geometry/part.js";
 import { findRulings, type RuledFace } from "../geometry/ruled.js";
 import { formatMm } from "../math/text.js";
-import { clamp, dot, toDegrees, toRadians } from "../math/vec3.js";
+import { angleBetween, clamp, dot, toDegrees, toRadians, type Vec3 } from "../math/vec3.js";
 import { resolveTool, type ToolSpec } from "../tool/spec.js";
 import { endsInBall } from "../tool/tool.js";
 import { wallFor } from "./flank/flank.js";
@@ -39,11 +39,11 @@ export function propose(question: Question, strategy: StrategyName | "auto", too
   const onlyFlank = tool !== undefined && !endsInBall(resolveTool(tool));
   const twist = Math.max(0, ...ruled.map((face) => face.twist()));
   const walls = allRuled && ruled.every((face) => face.twist() > BLADE_TWIST || isWall(question, face.face));
-  let why = allRuled ? "Not all walls" : "Free-form";
+  let why = allRuled ? "Not steep enough for the side of a tool" : "Free-form";
 
   if (strategy === "flank" || (strategy === "auto" && allRuled && (onlyFlank || walls))) {
     const trial = tool ? tryTool(question, ruled, tool) : sizeFlankTool(question, ruled, twist);
-    if (strategy === "flank" || onlyFlank || trial.coverage >= LEAST_COVERAGE) {
+    if (strategy === "flank" || (onlyFlank && (walls || trial.coverage > 0)) || trial.coverage >= LEAST_COVERAGE) {
       const shape = twist > TWISTED ? `Ruled, with ${Math.round(toDegrees(twist))}° of twist` : "Ruled, without twist";
       const fit =
         trial.error <= SAFE_SHARE * question.formTolerance
@@ -56,7 +56,7 @@ export function propose(question: Question, strategy: StrategyName | "auto", too
         reason: `${shape}, so the side of the tool cuts each face in one pass${size}.`,
       };
     }
-    why = "The side of a tool cannot get to all of it";
+    why = "The side of a tool cannot get to it in this set-up";
   }
   const [ball, size] = tool ? [tool, ""] : sizeBall(question);
   return {
@@ -81,7 +81,9 @@ function sizeBall({ part, faces, allowance }: Question): [ToolSpec, string] {
   const largest = Math.min(forArea, Math.max(1.9 * hollow, forArea / 3));
   const diameter = DIAMETERS.find((size) => size <= largest) ?? 1;
   const limit =
-    1.9 * hollow < forArea && diameter < 2 * hollow ? `fits the ${formatMm(hollow)} hollows` : "suits its size";
+    1.9 * hollow < forArea && diameter < 2 * hollow
+      ? `fits its hollows, of radius ${formatMm(hollow)}`
+      : "suits its size";
   return [{ shape: "ball", diameter }, `; Ø${formatMm(diameter)} ${limit}`];
 }
 
@@ -100,8 +102,9 @@ function tryTool(question: Question, ruled: RuledFace[], spec: ToolSpec): Trial 
     .sort((a, b) => b.weight - a.weight)
     .slice(0, FACES_TRIED)
     .map(({ face }) => ({ area: areaOf(face), wall: wallFor(face.face, { ...question, tool: resolveTool(spec) }) }));
+  const canPoint = (axis: Vec3): boolean => angleBetween(axis, question.up) <= question.maxTilt + 1e-6;
   const area = tried.reduce((sum, own) => sum + own.area, 0);
-  const coverage = tried.reduce((sum, own) => sum + (own.area * own.wall.coverage()) / area, 0);
+  const coverage = tried.reduce((sum, own) => sum + (own.area * own.wall.coverage(canPoint)) / area, 0);
   return { spec, coverage, error: Math.max(0, ...tried.map(({ wall }) => wall.worstError())) };
 }
 

@@ -19,6 +19,10 @@ export interface Request {
   scallop: number;
   formTolerance: number;
   allowance: number;
+  /** How much more than the allowance an earlier operation has left. */
+  leftover: number;
+  /** How far the machine can lean the tool from `up`, radians. */
+  maxTilt: number;
   method: "centred";
   speeds: Speeds;
 }

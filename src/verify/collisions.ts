@@ -1,7 +1,8 @@
 import { type Contact, faceMask, nearestContact } from "../geometry/nearest.js";
-import { MODEL_TOLERANCE } from "../geometry/part.js";
+import { extentAlong, MODEL_TOLERANCE, type Part } from "../geometry/part.js";
 import { bisect } from "../math/solvers.js";
-import { RAPID } from "../path/toolpath.js";
+import { scale, type Vec3 } from "../math/vec3.js";
+import { RAPID, type Toolpath } from "../path/toolpath.js";
 import { POSE_SIZE, SweptSection } from "../tool/sweep.js";
 import { cutterSection, holderSection, type Section, shankSection } from "../tool/tool.js";
 import type { Pieces } from "./pieces.js";
@@ -61,7 +62,7 @@ export function findCollisions(target: Target, pieces: Pieces, progress: Progres
       return search(solid, below, precision, faces) ?? known;
     };
 
-    if (pieces.kinds[piece] === RAPID) found.rapid = deeper(found.rapid, cutter, 0);
+    if (pieces.kinds[piece] === RAPID) found.rapid = deeper(found.rapid, cutter, target.leftover);
     else {
       found.ownGouge = deeper(found.ownGouge, cutter, 0, selected);
       if (target.faces.length < part.faces.length) found.otherGouge = deeper(found.otherGouge, cutter, 0, others);
@@ -101,4 +102,17 @@ function lengthThatClears(
     if (needed >= LONGEST_TOOL) return undefined;
   }
   return needed;
+}
+
+/** How far any of the tool goes below the part's lowest point, mm. A table or a vice is usually there. */
+export function depthBelowPart(part: Part, path: Toolpath, up: Vec3): number {
+  const down = scale(up, -1);
+  const direction = Float64Array.from(down);
+  const solids = [cutterSection, shankSection, holderSection].map((section) => new SweptSection(section(path.tool)));
+  let lowest = -Infinity;
+  for (let move = 1; move < path.kinds.length; move++) {
+    for (const solid of solids)
+      lowest = Math.max(lowest, solid.along(path.poses, POSE_SIZE * (move - 1)).reach(direction));
+  }
+  return Math.max(0, lowest - extentAlong(part, down));
 }

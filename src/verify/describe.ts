@@ -3,7 +3,7 @@ import { formatMm } from "../math/text.js";
 import type { Tool } from "../tool/tool.js";
 import { type Collisions, type Hit, HOLDER_GAP } from "./collisions.js";
 import type { Problem } from "./problem.js";
-import { OBSTACLES, type Obstacle } from "./reach.js";
+import { OBSTACLES } from "./reach.js";
 import type { Sample } from "./survey.js";
 import type { Target } from "./target.js";
 
@@ -24,7 +24,7 @@ export function describeCollisions(found: Collisions, target: Target, tool: Tool
     problems.push({
       code: "rapid-collision",
       status: "unsafe",
-      message: `A rapid move hits face ${rapid.face}.`,
+      message: `A rapid move hits ${rapid.distance > 0 ? "the stock left on " : ""}face ${rapid.face}.`,
       remedy: "Do not run this path. Plan it again with another tool or set-up direction.",
       ...place(rapid),
     });
@@ -85,7 +85,7 @@ export function describeLeft(highest: Sample | undefined, target: Target): Probl
   ];
 }
 
-function explain(obstacle: Obstacle, tool: Tool): [cause: string, remedy: string] {
+function explain(obstacle: (typeof OBSTACLES)[number], tool: Tool): [cause: string, remedy: string] {
   switch (obstacle) {
     case "hidden":
       return ["is hidden from the spindle", "Machine it in another set-up, with another side up."];
@@ -97,7 +97,9 @@ function explain(obstacle: Obstacle, tool: Tool): [cause: string, remedy: string
     case "under-tip":
       return [
         "is a strip along the foot of the wall, under the tool's tip",
-        "Use a tool with a smaller corner radius, or add a fillet to the model.",
+        tool.cornerRadius > 0
+          ? "Use a tool with a smaller corner radius, or add a fillet to the model."
+          : "The tip is held up by the floor or by short flutes. Use a thinner or longer tool.",
       ];
     case "not-passed":
       return ["is not passed by the side of the tool", "Use a thinner or longer tool, or finish it by point milling."];

@@ -1,7 +1,8 @@
 import type { SurfacePoint } from "../geometry/face.js";
 import { nearestContact } from "../geometry/nearest.js";
 import { MODEL_TOLERANCE } from "../geometry/part.js";
-import { dot, readVec, toRadians } from "../math/vec3.js";
+import { pointSolid } from "../geometry/solid.js";
+import { dot, readVec, toRadians, type Vec3 } from "../math/vec3.js";
 import { Clearance } from "../path/clearance.js";
 import { CUT, poseAt, poseBetween } from "../path/toolpath.js";
 import { OUT_FRACTION, SweptSection } from "../tool/sweep.js";
@@ -12,7 +13,8 @@ import type { Target } from "./target.js";
 
 /** Why a point is out of reach. */
 export const OBSTACLES = ["hidden", "tight", "under-tip", "not-passed"] as const;
-export type Obstacle = (typeof OBSTACLES)[number];
+/** In a corner, the allowance of one face covers a band of the other. That band is not meant to be cut. */
+export type Obstacle = (typeof OBSTACLES)[number] | "within-allowance";
 
 /**
  * Says what keeps the tool from a point where material stands; undefined if nothing does, so that the material
@@ -21,7 +23,24 @@ export type Obstacle = (typeof OBSTACLES)[number];
 export type ReachTest = (at: SurfacePoint, face: number, piece: number) => Obstacle | undefined;
 
 export function reachTest(target: Target, pieces: Pieces, heights: Heights): ReachTest {
-  return target.contact === "tip" ? tipReach(target, pieces) : sideReach(pieces, heights);
+  const { part, allowance, tolerance } = target;
+  const test = target.contact === "tip" ? tipReach(target, pieces) : sideReach(pieces, heights);
+  const others = new Uint8Array(part.faces.length + 1).fill(1);
+  const covered = (point: Vec3, face: number): boolean => {
+    others[face] = 0;
+    const near = nearestContact(part, pointSolid(point), {
+      below: allowance + tolerance,
+      precision: tolerance / 4,
+      any: true,
+      faces: others,
+    });
+    others[face] = 1;
+    return near !== undefined;
+  };
+  return (at, face, piece) => {
+    const obstacle = test(at, face, piece);
+    return obstacle && allowance > 0 && covered(at.point, face) ? "within-allowance" : obstacle;
+  };
 }
 
 /** The point is within reach if the tool can touch it without cutting the part elsewhere. */
@@ -29,7 +48,7 @@ function tipReach({ part, allowance, tolerance }: Target, pieces: Pieces): Reach
   const { tool } = pieces;
   const slack = Math.max(1.5 * MODEL_TOLERANCE, 0.15 * tolerance);
   const clearance = new Clearance(part, tool, allowance, slack / 2);
-  const tipAlone = new SweptSection(cutterSection(tool, tool.diameter / 2));
+  const tipAlone = new SweptSection(cutterSection(tool, tool.diameter));
   return ({ point, normal }, _face, piece) => {
     const { axis } = poseAt(pieces, piece);
     if (dot(normal, axis) < Math.sin(tool.taper) - 1e-3) return "hidden";

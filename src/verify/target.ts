@@ -10,6 +10,8 @@ export interface Target {
   /** The selected faces, finely meshed: the error map lives on its vertices. */
   mesh: Mesh;
   allowance: number;
+  /** Material that an earlier operation left above the allowance. No rapid may touch it. */
+  leftover: number;
   /** The chord tolerance. */
   tolerance: number;
   /** Which part of the cutter makes the surface. It decides what counts as within reach. */

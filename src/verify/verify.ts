@@ -59,6 +59,7 @@ export function verify(target: Target, path: Toolpath, progress: Progress = () =
         ownGouge = Math.max(ownGouge, -corner.height);
       });
       for (const { sample, area: lost } of unreached) {
+        if (sample.obstacle === "within-allowance") continue;
         const key = `${sample.obstacle} ${sample.face}`;
         const zone = zones.get(key) ?? { sample, area: 0 };
         zones.set(key, { sample: sample.height > zone.sample.height ? sample : zone.sample, area: zone.area + lost });

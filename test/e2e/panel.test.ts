@@ -104,7 +104,8 @@ test("the mould, at 340 px: from a dropped file and clicked faces to the files",
     dispatchEvent(new DragEvent("drop", { dataTransfer }));
   }, text);
   await page.getByText("<i>mould.step").waitFor();
-  expect(await button(page, "Generate toolpath").isDisabled()).toBe(true);
+  await button(page, "Generate toolpath").click();
+  await page.getByText("Select the faces of operation 1 first.").waitFor();
 
   const floor = await pointAt(page, /^Face 5: free-form$/);
   await page.mouse.click(floor.x, floor.y);
@@ -147,8 +148,10 @@ test("bad entries, a cancel, an unsafe result and a stopped server all leave the
 
   await type(page, "Diameter", "-3");
   await page.getByText(/-3 mm is out of range/).waitFor();
-  await expect.poll(() => button(page, "Generate toolpath").isDisabled()).toBe(true);
-  await type(page, "Diameter", "4");
+  await button(page, "Generate toolpath").click();
+  await page.getByText("Mend “Diameter” first.").waitFor();
+  // No Enter: the click itself must take the entry and start.
+  await field(page, "Diameter").fill("4");
   await button(page, "Generate toolpath").click();
   await button(page, "Cancel").click();
 

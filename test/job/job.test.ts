@@ -3,21 +3,31 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { MATERIALS, speedsFor } from "../../src/cutting/materials.js";
 import { resolveJob } from "../../src/job/resolve.js";
+import { runJob } from "../../src/job/run.js";
 import { jobJsonSchema, parseJob } from "../../src/job/schema.js";
 import { MACHINES } from "../../src/machine/machine.js";
+import { poseAt, RAPID } from "../../src/path/toolpath.js";
 import { resolveTool } from "../../src/tool/spec.js";
-import { jobOf } from "../support/jobs.js";
+import { jobOf, planned } from "../support/jobs.js";
+import { distancesToPath, scatter } from "../support/oracle.js";
 import { liu, partOf, rectangle, ridge, terrain } from "../support/shapes.js";
 import { ROOT } from "../support/system.js";
 
 test("text values are read, and reading the result again changes nothing", () => {
   const job = jobOf(
-    { faces: "3, 7-9,3", tolerance: "0.001in", scallop: "5um", strategy: "Scallop", tool: "ball:d8" },
+    {
+      faces: "3, 7-9,3",
+      allowance: "1/4 in",
+      tolerance: "0.001in",
+      scallop: "5um",
+      strategy: "Scallop",
+      tool: "ball:d8",
+    },
     { up: "-Y" },
   );
   expect(job).toMatchObject({
     up: [0, -1, 0],
-    operations: [{ faces: [3, 7, 8, 9], tolerance: 0.0254, scallop: 0.005, strategy: "scallop" }],
+    operations: [{ faces: [3, 7, 8, 9], allowance: 6.35, tolerance: 0.0254, scallop: 0.005, strategy: "scallop" }],
   });
   expect(parseJob(JSON.parse(JSON.stringify(job)))).toEqual(job);
 });
@@ -59,7 +69,7 @@ test("speeds follow from the cutting speed and the chip load, within the spindle
 test.each([
   ["a twisted wall", liu, "flank", /twist/],
   ["an upright plane", rectangle([0, 0, 0], [30, 0, 0], [0, 0, 20]), "flank", /without twist/],
-  ["a ruled roof", ridge(40, 0.4, 30), "scallop", /Not all walls/],
+  ["a ruled roof", ridge(40, 0.4, 30), "scallop", /Not steep enough/],
   [
     "a hill",
     terrain(30, [
@@ -81,4 +91,27 @@ test("a proposed ball fits the hollow, and a tighter form tolerance gets a thinn
   expect(diameter(partOf(liu), jobOf({ formTolerance: 0.06 }))).toBeLessThan(
     diameter(partOf(liu), jobOf({ formTolerance: 0.5 })),
   );
+});
+
+test("flank milling is not proposed where the machine cannot lean the tool for it", () => {
+  expect(resolveJob(partOf(liu), jobOf({}, { machine: "generic-3axis" }))[0].strategy).toBe("scallop");
+});
+
+test("rapids keep clear of the allowance that an earlier operation left", () => {
+  const part = partOf(rectangle([0, 0, 0], [30, 0, 0], [0, 0, 20]));
+  const operations = [3, 0].map((allowance) => ({ faces: [1], tool: "flat:d8", allowance }));
+  const { report, operations: results } = runJob(part, parseJob({ version: 1, part: "wall", operations }));
+  const { path } = results[1].motion;
+  const rapids = [...path.kinds.keys()].slice(1).filter((move) => path.kinds[move] === RAPID);
+  const gaps = rapids.flatMap((move) =>
+    distancesToPath(path.tool, [poseAt(path, move - 1), poseAt(path, move)], scatter(part.faces[0], 2000)),
+  );
+  expect(report.status).toBe("ok");
+  expect(Math.min(...gaps)).toBeGreaterThan(3.9);
+});
+
+test("the report says how far the tool goes below the part", () => {
+  const below = (tool: string) =>
+    planned(partOf(rectangle([0, 0, 0], [30, 0, 0], [0, 0, 20])), { tool }).operation.belowPart;
+  expect([below("flat:d8"), below("ball:d12")]).toEqual([0.5, 6.5]);
 });

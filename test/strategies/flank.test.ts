@@ -84,6 +84,10 @@ test("the tip follows a sloping floor, and a ball's strip is reported", () => {
   expect(report.problems).toMatchObject([{ code: "unreached", message: expect.stringContaining("strip") }]);
 });
 
+test("the band that a floor's allowance covers is not counted as unreached", () => {
+  expect(planned(partOf(wall, level(0)), { ...settings, allowance: 0.5 }).report.problems).toEqual([]);
+});
+
 test("the tool comes from the open side, even if the machine then cannot tilt so far", () => {
   const { path, codes } = planned(partOf(wall, level(20)), settings);
   expect(cuts(path)[0].axis[2]).toBeCloseTo(-1, 9);

@@ -13,7 +13,7 @@ const ball: ToolSpec = { shape: "ball", diameter: 6 };
 
 function targetOf(part: Part, changes: Partial<Target> = {}): Target {
   const faces = part.faces.slice(0, 1);
-  const limits = { allowance: 0, tolerance: 0.002, nominalLeft: 0.05, maxLeft: 0.052, maxGouge: 0.002 };
+  const limits = { allowance: 0, leftover: 0, tolerance: 0.002, nominalLeft: 0.05, maxLeft: 0.052, maxGouge: 0.002 };
   return { part, faces, mesh: meshTarget(part, faces, 1), contact: "tip", grain: 1, ...limits, ...changes };
 }
 
@@ -100,4 +100,12 @@ test.each([
 test("errors count from the allowance", () => {
   const { gouge } = verify(targetOf(partOf(floor), { allowance: 0.2 }), raster(rows));
   expect(gouge).toBeCloseTo(0.2, 4);
+});
+
+test("a rapid through what an earlier operation left is caught", () => {
+  const path = pathOf(ball, [RAPID, [0, 6, 2]], [RAPID, [12, 6, 2]]);
+  const rapids = (leftover: number) =>
+    verify(targetOf(partOf(floor), { leftover }), path).problems.filter(({ code }) => code === "rapid-collision");
+  expect(rapids(1.9)).toEqual([]);
+  expect(rapids(2.1)).toMatchObject([{ status: "unsafe", message: expect.stringContaining("stock") }]);
 });

@@ -1,18 +1,18 @@
 import type { Face } from "../../geometry/face.js";
-import { tightestHollow, totalArea } from "../../geometry/part.js";
+import { totalArea } from "../../geometry/part.js";
 import { findRulings, type RuledFace } from "../../geometry/ruled.js";
 import { InputError } from "../../math/errors.js";
 import { formatMm } from "../../math/text.js";
-import { lerp, type Vec3 } from "../../math/vec3.js";
+import { type Vec3 } from "../../math/vec3.js";
 import { Clearance } from "../../path/clearance.js";
 import { linkPasses } from "../../path/link.js";
 import { orderPasses } from "../../path/order.js";
-import type { Problem } from "../../verify/problem.js";
 import { meshTarget, type Progress, type Target } from "../../verify/target.js";
 import type { Plan, Request, Strategy } from "../strategy.js";
 import { centred } from "./centred.js";
+import { explainGaps } from "./explain.js";
 import type { Positioning } from "./positioning.js";
-import { type Trace, traceWall } from "./trace.js";
+import { traceWall } from "./trace.js";
 import { openWall, type Wall } from "./wall.js";
 
 export const FLANK_METHODS: Record<Request["method"], Positioning> = { centred };
@@ -50,50 +50,6 @@ export function wallFor(face: Face, request: Omit<Request, "faces" | "speeds">):
   return openWall(base, up, request.formTolerance);
 }
 
-function explain({ setup: { ruled } }: Wall, trace: Trace, { tool, allowance, part }: Request): Problem[] {
-  const face = ruled.face.id;
-  const at = (t: number): Pick<Problem, "status" | "face" | "point"> => {
-    return { status: "incomplete", face, point: lerp(...ruled.ruling(t).ends, 0.5) };
-  };
-  const problems: Problem[] = [];
-  const misfit = trace.misfits.at(trace.misfits.length >> 1);
-  if (trace.passes.length === 0 || misfit) {
-    const hollow = tightestHollow(part, ruled.face) - allowance;
-    const where = at(misfit?.t ?? (ruled.range[0] + ruled.range[1]) / 2);
-    if (hollow < tool.diameter / 2) {
-      const message = `Face ${face} is hollow with a radius of ${formatMm(hollow)}, tighter than the ${formatMm(tool.diameter)} tool.`;
-      problems.push({
-        code: "tool-does-not-fit",
-        message,
-        remedy: `Use a tool under ${formatMm(2 * hollow)} in diameter.`,
-        ...where,
-      });
-    } else if (misfit) {
-      const message = `On part of face ${face}, the tool cannot be made tangent to both edges, and the pass skips it.`;
-      problems.push({ code: "no-position", message, remedy: "Use a thinner tool, or the scallop strategy.", ...where });
-    } else {
-      const message = `The ${formatMm(tool.diameter)} tool cannot get to face ${face} from either side: the part is in the way.`;
-      problems.push({
-        code: "tool-does-not-fit",
-        message,
-        remedy: "Use a thinner tool, or the scallop strategy.",
-        ...where,
-      });
-    }
-  }
-  if (trace.flutes) {
-    const fluteLength = Math.ceil(trace.flutes.needed);
-    problems.push({
-      code: "flutes-too-short",
-      message: `Face ${face} is deeper than the ${formatMm(tool.fluteLength)} flutes, so only its upper part is cut.`,
-      remedy: `The tool needs ${fluteLength} mm flutes.`,
-      needs: { fluteLength },
-      ...at(trace.flutes.t),
-    });
-  }
-  return problems;
-}
-
 function plan(request: Request, progress: Progress): Plan {
   const { part, faces, tolerance, formTolerance, allowance, speeds } = request;
   const traced = faces.map((face, index) => {
@@ -108,6 +64,7 @@ function plan(request: Request, progress: Progress): Plan {
     mesh: meshTarget(part, faces, grain),
     allowance,
     tolerance,
+    leftover: request.leftover,
     contact: "side",
     nominalLeft: tolerance,
     maxLeft: formTolerance,
@@ -121,10 +78,11 @@ function plan(request: Request, progress: Progress): Plan {
     clearance: traced[0].wall.setup.clearance,
     up: request.up,
     stock: request.stock,
+    leftover: request.leftover,
     tolerance,
     speeds,
   });
-  return { target, path, problems: traced.flatMap(({ wall, trace }) => explain(wall, trace, request)) };
+  return { target, path, problems: explainGaps(traced, request) };
 }
 
 /** Five-axis milling of ruled faces with the side of the tool (Senatore 2007, ch. 3 and 4). */

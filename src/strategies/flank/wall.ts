@@ -167,11 +167,11 @@ export class Wall {
   }
 
   /** The share of the face that the tool covers, from a few rulings. */
-  coverage(): number {
+  coverage(canPoint: (axis: Vec3) => boolean = () => true): number {
     const stops = spread(...this.setup.ruled.range, 10).slice(1, -1);
     const shares = stops
       .map((t) => this.stationAt(t))
-      .map((station) => (typeof station === "string" ? 0 : station.covered));
+      .map((station) => (typeof station === "string" || !canPoint(station.axis) ? 0 : station.covered));
     return shares.reduce((sum, share) => sum + share) / shares.length;
   }
 }

@@ -56,6 +56,7 @@ function plan(request: Request, progress: Progress): Plan {
     mesh: meshTarget(part, faces, step),
     allowance,
     tolerance,
+    leftover: request.leftover,
     contact: "tip",
     nominalLeft: scallop,
     maxLeft: scallop + tolerance,
@@ -93,6 +94,7 @@ function plan(request: Request, progress: Progress): Plan {
   const path = linkPasses(passes, {
     clearance: ball.clearance,
     stock: request.stock,
+    leftover: request.leftover,
     up,
     tolerance,
     speeds,
