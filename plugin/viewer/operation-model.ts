@@ -64,7 +64,7 @@ export class OperationModel extends Group {
         view.outline[part].map((corner) => new Vector2(...corner)),
         40,
       ).rotateX(Math.PI / 2);
-      const seeThrough = part === "holder" ? { transparent: true, opacity: 0.55 } : {};
+      const seeThrough = part === "holder" ? { transparent: true, opacity: 0.25 } : {};
       this.tool.add(
         new Mesh(
           shape,
