@@ -15,6 +15,8 @@ export type Advice = ProposalView | { refused: string };
 /** The same for equal jobs, whatever the order of their keys. */
 const fingerprint = (job: Job): string => JSON.stringify(checkJob(job));
 
+const editOf = (part: string, job: Job): string => `${part} ${JSON.stringify(job)}`;
+
 /** All that the panel knows, and all that it can do. Hosts and components share one. */
 export class Session {
   readonly part = signal<OpenPart | undefined>(undefined);
@@ -77,9 +79,21 @@ export class Session {
       this.part.value = part;
       this.job.value = part.job;
       this.result.value = this.progress.value = undefined;
-      this.show(Math.min(operation, part.job.operations.length - 1));
+      this.replayEdit(part.id);
+      this.show(Math.min(operation, (this.job.value?.operations.length ?? 1) - 1));
     });
     if (part.run) void this.follow(Promise.resolve(part.run));
+  }
+
+  /** A reload can overtake the saving of an edit, so the tab keeps each edit until the server has confirmed it. */
+  private replayEdit(part: string): void {
+    const edit = recall("edit");
+    if (edit?.startsWith(`${part} `)) this.editJob(JSON.parse(edit.slice(part.length)) as object);
+  }
+
+  private async save(part: string, job: Job): Promise<void> {
+    await client.saveJob(part, job);
+    if (recall("edit") === editOf(part, job)) remember("edit", "");
   }
 
   /** Takes the part and job that a host has brought up to date, and stays on the same operation. */
@@ -100,7 +114,7 @@ export class Session {
   async saved(): Promise<void> {
     const [part, job] = [this.part.value, this.job.value];
     await this.saving;
-    if (this.unsaved && part && job) await client.saveJob(part.id, job);
+    if (this.unsaved && part && job) await this.save(part.id, job);
     this.unsaved = false;
   }
 
@@ -123,8 +137,9 @@ export class Session {
     if (!part) return undefined;
     this.error.value = "";
     this.job.value = checked.job;
+    remember("edit", editOf(part.id, checked.job));
     this.saving = this.saving
-      .then(() => client.saveJob(part.id, checked.job))
+      .then(() => this.save(part.id, checked.job))
       .catch((error: unknown) => {
         this.unsaved = true;
         this.fail(error);

@@ -129,6 +129,8 @@ test("the mould, at 340 px: from a dropped file and clicked faces to the files",
   expect(readFileSync(scratch("out", "toolpath.apt"), "utf8") === apt).toBe(true);
   expect(readFileSync(scratch("out", "program.nc"), "utf8") === gcode).toBe(true);
 
+  // The reload overtakes the saving of this edit.
+  await page.route("**/job", (route) => route.abort(), { times: 1 });
   await type(page, "Scallop height", "0.02");
   await page.getByText(/the last result is stale/).waitFor();
   expect(await button(page, "G-code").count()).toBe(0);
