@@ -1,4 +1,5 @@
 import { minBy, spread } from "../math/solvers.js";
+import { indexOfValue, runningSums, valueAtIndex } from "../math/tables.js";
 import {
   add,
   addScaled,
@@ -27,62 +28,109 @@ export interface RailPoint {
 
 export interface Ruling {
   ends: [Vec3, Vec3];
-  /** Outward, at each end. */
+  /** At each end. */
   normals: [Vec3, Vec3];
   /** The angle between the two normals, radians. */
   twist: number;
 }
 
+/** Curves that run across a family of rulings. `share` goes along a ruling, from 0 on one rail to 1 on the other. */
+export interface Ruled {
+  rail(share: number, t: number): RailPoint;
+}
+
+/** Straight lines of the (u, v) plane. They are parallel, or else they fan out from one point. */
+export interface Pencil {
+  origin: Uv;
+  /** Unit direction of the line through the origin. */
+  direction: Uv;
+  /** How fast the lines part, as a share of their spacing for each unit along them. */
+  fan: number;
+}
+
 /** A line is a ruling if it is straight within this share of its length, or within `STRAIGHT_FLOOR` mm. */
-const STRAIGHT_SHARE = 1e-3;
+export const RULED_BOW = 1e-3;
+/** A face that bows up to this share can still be cut as ruled strips. */
+export const NEARLY_RULED_BOW = 0.08;
 const STRAIGHT_FLOOR = 1e-3;
 const EXTENT_BINS = 96;
+const LENGTH_STEPS = 32;
 const jet = newJet();
+
+/** The ruling at t. Its normals are on the side of (along the ruling) × (along the rails). */
+export function rulingAt(ruled: Ruled, t: number): Ruling {
+  const rails = [ruled.rail(0, t), ruled.rail(1, t)];
+  const along = unit(sub(rails[1].point, rails[0].point));
+  const raw = rails.map(({ first }) => cross(along, first));
+  const middle = add(raw[0], raw[1]);
+  // A rail that shrinks to an apex has no normal of its own.
+  const [low, high] = raw.map((normal) => unit(length(normal) > 1e-5 * length(middle) ? normal : middle));
+  return { ends: [rails[0].point, rails[1].point], normals: [low, high], twist: angleBetween(low, high) };
+}
 
 /**
  * A face seen as straight lines between two rails. The parameter t runs across the rulings. The rails box the
  * trimmed face in, so they are smooth whatever its trims do.
  */
-export class RuledFace {
+export class RuledFace implements Ruled {
   readonly range: [number, number];
   /** True for a wall that meets itself, such as a bore. */
   readonly closed: boolean;
   private readonly rails: [number, number];
   private readonly outline: (readonly [t: number, along: number])[][];
   private extents?: [number, number][];
+  private lengths?: number[];
 
-  /** `direction` is the rulings' unit direction in the (u, v) plane. */
   constructor(
     readonly face: Face,
-    private readonly direction: Uv,
+    private readonly pencil: Pencil,
   ) {
-    const [x, y] = direction;
-    this.outline = face.trims.map((trim) =>
-      spread(0, 1, 48).map((share) => {
-        const [u, v] = trimPoint(trim, share);
-        return [u * y - v * x, u * x + v * y];
-      }),
-    );
+    this.outline = face.trims.map((trim) => spread(0, 1, 48).map((share) => this.locate(trimPoint(trim, share))));
     const limits = (k: number): [number, number] => {
       const values = this.outline.flat().map((point) => point[k]);
       return [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
     };
     this.range = limits(0);
     this.rails = limits(1);
-    this.closed = [0, 1].every(
-      (share) => distance(this.pointAt(this.range[0], share), this.pointAt(this.range[1], share)) < 1e-4,
+    this.closed = this.rails.every(
+      (along) => distance(this.pointAt(this.range[0], along), this.pointAt(this.range[1], along)) < 1e-4,
     );
   }
 
-  /** `share` runs along the ruling, from 0 on the first rail to 1 on the second. */
-  private uv(t: number, share: number): Uv {
-    const [x, y] = this.direction;
-    const along = this.rails[0] + share * (this.rails[1] - this.rails[0]);
-    return [t * y + along * x, along * y - t * x];
+  /** The ruling through a point of the (u, v) plane, and the place along it. */
+  locate([u, v]: Uv): readonly [t: number, along: number] {
+    const { origin, direction, fan } = this.pencil;
+    const along = (u - origin[0]) * direction[0] + (v - origin[1]) * direction[1];
+    return [((u - origin[0]) * direction[1] - (v - origin[1]) * direction[0]) / (1 + fan * along), along];
   }
 
-  private pointAt(t: number, share: number): Vec3 {
-    return pointAt(this.face, ...this.uv(t, share));
+  private uv(t: number, along: number): Uv {
+    const { origin, direction, fan } = this.pencil;
+    const across = t * (1 + fan * along);
+    return [
+      origin[0] + across * direction[1] + along * direction[0],
+      origin[1] + along * direction[1] - across * direction[0],
+    ];
+  }
+
+  private pointAt(t: number, along: number): Vec3 {
+    return pointAt(this.face, ...this.uv(t, along));
+  }
+
+  /** Shares count length, on the middle ruling, so that they do not depend on how the surface is parametrised. */
+  private lengthShares(): number[] {
+    if (this.lengths) return this.lengths;
+    const points = spread(...this.rails, LENGTH_STEPS).map((at) =>
+      this.pointAt((this.range[0] + this.range[1]) / 2, at),
+    );
+    const lengths = runningSums(points.map((point, i) => distance(point, points[Math.max(0, i - 1)]) + (i && 1e-12)));
+    this.lengths = lengths.map((own) => own / lengths[LENGTH_STEPS]);
+    return this.lengths;
+  }
+
+  private alongAt(share: number): number {
+    const even = share === 0 || share === 1 ? share : indexOfValue(this.lengthShares(), share) / LENGTH_STEPS;
+    return this.rails[0] + even * (this.rails[1] - this.rails[0]);
   }
 
   /** The nearest parameter that is on the face. */
@@ -92,11 +140,18 @@ export class RuledFace {
     return t - (to - from) * Math.floor((t - from) / (to - from));
   }
 
-  /** Past the face's ends a rail runs on with the curvature that it had there: a skewed tool touches it there. */
-  rail(side: 0 | 1, t: number): RailPoint {
+  /**
+   * Past the face's ends a rail runs on with the curvature that it had there: a skewed tool touches it there.
+   * `drift` is how fast the share changes with t.
+   */
+  rail(share: number, t: number, drift = 0): RailPoint {
     const on = this.within(t);
-    evaluateSurface(this.face.surface, ...this.uv(on, side), jet);
-    const [a, b] = [this.direction[1], -this.direction[0]];
+    const along = this.alongAt(share);
+    evaluateSurface(this.face.surface, ...this.uv(on, along), jet);
+    const { direction, fan } = this.pencil;
+    const rise = drift * (this.rails[1] - this.rails[0]);
+    const run = 1 + fan * (along + on * rise);
+    const [a, b] = [run * direction[1] + rise * direction[0], rise * direction[1] - run * direction[0]];
     const point = readVec(jet, 0);
     const first = addScaled(scale(readVec(jet, DU), a), readVec(jet, DV), b);
     const pure = addScaled(scale(readVec(jet, DUU), a * a), readVec(jet, DVV), b * b);
@@ -108,20 +163,9 @@ export class RuledFace {
     return { point: moved, first: addScaled(first, bending, past), second: bending };
   }
 
-  ruling(t: number): Ruling {
-    const rails = [this.rail(0, t), this.rail(1, t)];
-    const along = unit(sub(rails[1].point, rails[0].point));
-    // (t, along) turns the same way as (u, v), so this product is on the side of Su × Sv.
-    const raw = rails.map(({ first }) => scale(cross(first, along), this.face.reversed ? -1 : 1));
-    const middle = add(raw[0], raw[1]);
-    // A rail that shrinks to an apex has no normal of its own.
-    const [low, high] = raw.map((normal) => unit(length(normal) > 1e-5 * length(middle) ? normal : middle));
-    return { ends: [rails[0].point, rails[1].point], normals: [low, high], twist: angleBetween(low, high) };
-  }
-
   /** The largest twist, radians. */
   twist(): number {
-    return Math.max(...spread(...this.range, 40).map((t) => this.ruling(t).twist));
+    return Math.max(...spread(...this.range, 40).map((t) => rulingAt(this, t).twist));
   }
 
   /** How far the face strays from its rulings, mm, and the longest of them. */
@@ -129,7 +173,7 @@ export class RuledFace {
     let gap = 0;
     let longest = 0;
     for (const t of spread(...this.range, 16)) {
-      const points = spread(0, 1, 9).map((share) => this.pointAt(t, share));
+      const points = spread(...this.rails, 9).map((along) => this.pointAt(t, along));
       const chord = sub(points[9], points[0]);
       longest = Math.max(longest, length(chord));
       for (const point of points) gap = Math.max(gap, length(reject(sub(point, points[0]), unit(chord))));
@@ -152,7 +196,8 @@ export class RuledFace {
 
   private binExtents(): [number, number][] {
     const extents = spread(0, 1, EXTENT_BINS).map((): [number, number] => [1, 0]);
-    const shareOf = (along: number): number => (along - this.rails[0]) / (this.rails[1] - this.rails[0]);
+    const shareOf = (along: number): number =>
+      valueAtIndex(this.lengthShares(), (LENGTH_STEPS * (along - this.rails[0])) / (this.rails[1] - this.rails[0]));
     for (const points of this.outline) {
       for (let i = 1; i < points.length; i++) {
         const bins = [points[i - 1], points[i]].map(([t]) => this.binOf(t));
@@ -175,8 +220,11 @@ function planeDirection(face: Face, up: Vec3): Uv | undefined {
   return size > 1e-3 ? [u / size, v / size] : undefined;
 }
 
-/** Finds rulings by shape, not by degree. Of two families it takes the one nearer to `up`, then the shorter. */
-export function findRulings(face: Face, up: Vec3): RuledFace | undefined {
+/**
+ * Finds rulings by shape, not by degree: lines that bow by at most a share of their length. Of two families it takes
+ * the straighter, then the one nearer to `up`, then the shorter.
+ */
+export function findRulings(face: Face, up: Vec3, maxBow = RULED_BOW): RuledFace | undefined {
   const slope = planeDirection(face, up);
   const directions: Uv[] = slope
     ? [slope]
@@ -185,13 +233,15 @@ export function findRulings(face: Face, up: Vec3): RuledFace | undefined {
         [1, 0],
       ];
   const families = directions.flatMap((direction) => {
-    const ruled = new RuledFace(face, direction);
+    const ruled = new RuledFace(face, { origin: [0, 0], direction, fan: 0 });
     const { gap, longest } = ruled.straightness();
-    return longest > 0 && gap <= Math.max(STRAIGHT_FLOOR, STRAIGHT_SHARE * longest) ? { ruled, longest } : [];
+    const bow = gap <= STRAIGHT_FLOOR ? 0 : gap / longest;
+    return longest > 0 && bow <= maxBow ? { ruled, longest, bow } : [];
   });
   const longestOfAll = Math.max(...families.map((family) => family.longest));
-  return minBy(families, ({ ruled, longest }) => {
-    const { ends } = ruled.ruling((ruled.range[0] + ruled.range[1]) / 2);
-    return (0.1 * longest) / longestOfAll - Math.abs(dot(unit(sub(ends[1], ends[0])), up));
+  return minBy(families, ({ ruled, longest, bow }) => {
+    const { ends } = rulingAt(ruled, (ruled.range[0] + ruled.range[1]) / 2);
+    const bent = bow > RULED_BOW ? 2 + bow / NEARLY_RULED_BOW : 0;
+    return bent + (0.1 * longest) / longestOfAll - Math.abs(dot(unit(sub(ends[1], ends[0])), up));
   })?.ruled;
 }

@@ -45,6 +45,17 @@ export function quantity(unit: string, min: number, max: number, whole = false):
   return z.union([z.number(), z.string()], { error: "Give a number." }).transform(reading(read));
 }
 
+export function countOrAuto(max: number): z.ZodType<number | "auto", number | string> {
+  const hint = `Give auto, or a whole number from 1 to ${max}.`;
+  const read = (input: number | string): number | "auto" => {
+    const text = String(input).trim().toLowerCase();
+    if (text === "auto") return text;
+    if (/^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= max) return Number(text);
+    throw new InputError(`${quote(String(input))} is not available. ${hint}`);
+  };
+  return z.union([z.number(), z.string()], { error: hint }).transform(reading(read));
+}
+
 /** One of a few names, in any letter case. */
 export function choice<const Name extends string>(names: readonly Name[]): z.ZodType<Name, string> {
   const read = (input: string): Name => {

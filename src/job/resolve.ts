@@ -36,12 +36,23 @@ function selectFaces(part: Part, { faces, flip, lostFaces }: Operation): Pick<Re
 
 /** Settles all that an operation leaves open. Throws an `InputError` if it cannot be planned. */
 export function resolveOperation(part: Part, job: Job, operation: Operation): ResolvedOperation {
-  const { tolerance, scallop, formTolerance, allowance, method, feed, spindle } = operation;
+  const { tolerance, scallop, formTolerance, allowance, method, fit, direction, tipClearance, feed, spindle } =
+    operation;
   const earlier = job.operations.slice(0, job.operations.indexOf(operation));
   const leftover = Math.max(0, ...earlier.map((own) => own.allowance - allowance));
   const { table }: Machine = MACHINES[job.machine === "auto" ? "generic-ac" : job.machine];
   const setup = { up: unit(job.up), stock: job.stock, leftover, maxTilt: table?.maxTilt ?? 0 };
-  const question = { ...selectFaces(part, operation), ...setup, tolerance, scallop, formTolerance, allowance, method };
+  const passes = operation.passes ?? (method === "optimal" ? "auto" : 1);
+  const flank = {
+    formTolerance,
+    method,
+    fit,
+    passes,
+    direction,
+    tipClearance,
+    holderFixed: operation.tool !== undefined,
+  };
+  const question = { ...selectFaces(part, operation), ...setup, ...flank, tolerance, scallop, allowance };
   const proposal = propose(question, operation.strategy, operation.tool);
   const tool = resolveTool(proposal.tool);
   const machine = MACHINES[job.machine === "auto" ? "generic-3axis" : job.machine];

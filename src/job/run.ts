@@ -56,7 +56,7 @@ export function runJob(part: Part, job: Job, onProgress: (progress: JobProgress)
   };
   const plans = resolved.map(({ strategy, request }, index) => {
     const plan = STRATEGIES[strategy].plan(request, stage("Planning", index, 0, PLANNING_SHARE));
-    if (job.operations[index].tool) return plan;
+    if (request.holderFixed) return plan;
     // A proposed tool is set out as far as its path needs. The user's own tool is never changed.
     const stickOut = clearingStickOut(plan.target, splitIntoPieces(plan.path)) ?? request.tool.stickOut;
     return { ...plan, path: { ...plan.path, tool: { ...request.tool, stickOut } } };
@@ -65,7 +65,7 @@ export function runJob(part: Part, job: Job, onProgress: (progress: JobProgress)
   const machine: MachineName = job.machine !== "auto" ? job.machine : leans ? "generic-ac" : "generic-3axis";
   const tools = [...new Set(plans.map(({ path }) => JSON.stringify(path.tool)))];
 
-  const outcomes = plans.map(({ target, path, problems: planned }, index) => {
+  const outcomes = plans.map(({ target, path, problems: planned, passes }, index) => {
     const { name, strategy, reason, request } = resolved[index];
     const progress = stage("Verifying", index, PLANNING_SHARE, 1 - PLANNING_SHARE);
     const motion = planMotion(path, MACHINES[machine], setup, target.tolerance);
@@ -79,6 +79,7 @@ export function runJob(part: Part, job: Job, onProgress: (progress: JobProgress)
       status: worstStatus(problems),
       strategy,
       reason,
+      ...(passes && { method: request.method, passes }),
       faces: request.faces.map((face) => face.id),
       tool: { ...dimensions, taperAngle: rounded(toDegrees(taper), 6) },
       toolNumber: tools.indexOf(JSON.stringify(path.tool)) + 1,

@@ -4,11 +4,12 @@ import { MACHINES } from "../machine/machine.js";
 import { InputError } from "../math/errors.js";
 import { quote } from "../math/text.js";
 import { POSTS } from "../nc/posts.js";
+import { FITS, MAX_PASSES, METHOD_NAMES } from "../strategies/flank/options.js";
 import { resolveTool, splitToolSpec } from "../tool/spec.js";
 import { TOOL_SHAPES } from "../tool/tool.js";
-import { choice, direction, faceList, point, quantity, reading } from "./fields.js";
+import { choice, countOrAuto, direction, faceList, point, quantity, reading } from "./fields.js";
 
-export { MACHINES, MATERIALS, POSTS, TOOL_SHAPES };
+export { MACHINES, MATERIALS, METHOD_NAMES, POSTS, TOOL_SHAPES };
 
 export const JOB_VERSION = 1;
 export const MAX_OPERATIONS = 50;
@@ -51,7 +52,17 @@ export const operationSchema = z.strictObject({
     .describe("How many of its faces an edit of the model removed; it is not planned while this stands"),
   flip: z.boolean().default(false).describe("Work on the other side of sheet faces"),
   strategy: choice(["auto", "flank", "scallop"]).default("auto").describe("auto, flank or scallop"),
-  method: choice(["centred"]).default("centred").describe("Flank positioning"),
+  method: choice(METHOD_NAMES)
+    .default("optimal")
+    .describe(`Flank positioning: ${METHOD_NAMES.join(", ")}`),
+  fit: choice(FITS).default("balanced").describe("What optimal aims at: balanced error, no-gouge, or exact rails"),
+  passes: countOrAuto(MAX_PASSES)
+    .optional()
+    .describe("Flank passes along the rulings, or auto (default: auto for optimal, 1 for the others)"),
+  direction: choice(["climb", "conventional"]).default("climb").describe("Of flank passes: climb or conventional"),
+  tipClearance: quantity("mm", 0, 100)
+    .optional()
+    .describe("How far the tip goes below a flank face's lower edge, mm; its corner and 0.5 more if left out"),
   tool: tool
     .optional()
     .describe("Such as flat:d20,l60, ball:d8, bull:d8,r2 or taper:d6,r3,a4,l50; proposed if left out"),

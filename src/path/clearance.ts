@@ -19,8 +19,10 @@ export class Clearance {
     readonly allowance: number,
     /** mm; the default for every question. */
     private readonly precision: number,
+    /** Other parts of the tool to ask about instead. */
+    sections = columnSections(tool),
   ) {
-    this.solids = columnSections(tool).map((section) => new SweptSection(section));
+    this.solids = sections.map((section) => new SweptSection(section));
   }
 
   private load(from: Pose, to: Pose): void {

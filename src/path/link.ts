@@ -36,7 +36,7 @@ import {
 export const SAFE_DISTANCE = 5;
 /** A rapid keeps this far from the part (mm), which leaves room for the stock of a finishing cut. */
 export const RAPID_GAP = 1;
-const LEAD_RADIUS = 2;
+export const LEAD_RADIUS = 2;
 const LEAD_STEPS = 6;
 const SWING_STEP = toRadians(5);
 

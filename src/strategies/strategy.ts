@@ -5,6 +5,7 @@ import type { Speeds, Toolpath } from "../path/toolpath.js";
 import type { Tool } from "../tool/tool.js";
 import type { Problem } from "../verify/problem.js";
 import type { Progress, Target } from "../verify/target.js";
+import { type Fit, type MethodName } from "./flank/options.js";
 
 /** One operation, resolved. Lengths are in mm. */
 export interface Request {
@@ -23,9 +24,18 @@ export interface Request {
   leftover: number;
   /** How far the machine can lean the tool from `up`, radians. */
   maxTilt: number;
-  method: "centred";
+  /** False if the tool will be set out of its holder as far as the path needs. */
+  holderFixed: boolean;
+  method: MethodName;
+  fit: Fit;
+  passes: number | "auto";
+  direction: "climb" | "conventional";
+  tipClearance?: number;
   speeds: Speeds;
 }
+
+/** An operation before its tool is chosen. */
+export type Question = Omit<Request, "tool" | "speeds">;
 
 export interface Plan {
   /** What the path is to be judged against. */
@@ -33,6 +43,8 @@ export interface Plan {
   path: Toolpath;
   /** What the strategy knows it left out, and why. */
   problems: Problem[];
+  /** The most flank passes on any wall. */
+  passes?: number;
 }
 
 export interface Strategy {

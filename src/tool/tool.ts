@@ -3,6 +3,9 @@ import { addScaled, reject, unit, type Vec3 } from "../math/vec3.js";
 export const TOOL_SHAPES = ["flat", "ball", "bull", "taper"] as const;
 export type ToolShape = (typeof TOOL_SHAPES)[number];
 
+/** Common cutter diameters, mm. */
+export const DIAMETERS = [16, 12, 10, 8, 6, 4, 3, 2, 1];
+
 /** A cutter with its shank and holder, in mm and radians. Heights count from the tip. */
 export interface Tool {
   shape: ToolShape;
@@ -35,7 +38,7 @@ export interface Section {
 }
 
 /** Higher than any part: a section with this top has none. */
-const SKY = 1e6;
+export const SKY = 1e6;
 
 export function cutterSection(tool: Tool, top = tool.fluteLength): Section {
   return {

@@ -64,7 +64,7 @@ export function describeCollisions(found: Collisions, target: Target, tool: Tool
       code: "gouge",
       status: inherent ? "out-of-tolerance" : "unsafe",
       message: `The tool cuts ${formatMm(-hit.distance)} into face ${hit.face}; ${formatMm(target.maxGouge)} is allowed.`,
-      remedy: inherent ? FLANK_REMEDY : "Do not run this path. Plan it again with a smaller tool.",
+      remedy: inherent ? (target.remedy ?? FLANK_REMEDY) : "Do not run this path. Plan it again with a smaller tool.",
       ...place(hit),
     });
   }
@@ -78,7 +78,10 @@ export function describeLeft(highest: Sample | undefined, target: Target): Probl
       code: "material-left",
       status: "out-of-tolerance",
       message: `${formatMm(highest.height)} of material stays on face ${highest.face}; ${formatMm(target.maxLeft)} is allowed.`,
-      remedy: target.contact === "side" ? FLANK_REMEDY : "Use a smaller tool there, or allow a higher scallop.",
+      remedy:
+        target.contact === "side"
+          ? (target.remedy ?? FLANK_REMEDY)
+          : "Use a smaller tool there, or allow a higher scallop.",
       face: highest.face,
       point: highest.point,
     },

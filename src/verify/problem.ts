@@ -9,6 +9,7 @@ export type ProblemCode =
   | "unreached"
   | "tool-does-not-fit"
   | "flutes-too-short"
+  | "stick-out-too-short"
   | "no-position"
   | "machine-axes"
   | "machine-travel"

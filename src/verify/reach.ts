@@ -24,7 +24,7 @@ export type ReachTest = (at: SurfacePoint, face: number, piece: number) => Obsta
 
 export function reachTest(target: Target, pieces: Pieces, heights: Heights): ReachTest {
   const { part, allowance, tolerance } = target;
-  const test = target.contact === "tip" ? tipReach(target, pieces) : sideReach(pieces, heights);
+  const test = target.contact === "tip" ? tipReach(target, pieces) : sideReach(target, pieces, heights);
   const others = new Uint8Array(part.faces.length + 1).fill(1);
   const covered = (point: Vec3, face: number): boolean => {
     others[face] = 0;
@@ -66,7 +66,7 @@ function tipReach({ part, allowance, tolerance }: Target, pieces: Pieces): Reach
 const MAX_GLANCE = toRadians(15);
 
 /** The point is within reach if the straight side of the cutter goes by it in a pass meant for its face. */
-function sideReach(pieces: Pieces, heights: Heights): ReachTest {
+function sideReach({ walls }: Target, pieces: Pieces, heights: Heights): ReachTest {
   const { kinds, tool } = pieces;
   return (at, face, piece) => {
     if (!piece) return "not-passed";
@@ -76,7 +76,9 @@ function sideReach(pieces: Pieces, heights: Heights): ReachTest {
     const lean = dot(readVec(heights.hit, 0), axis) + Math.sin(tool.taper);
     const neighbour = fraction === 0 ? piece - 1 : fraction === 1 ? piece + 1 : piece;
     if (lean < -1e-3) return "under-tip";
-    const inPass = kinds[piece] === CUT && kinds[neighbour] === CUT && [0, face].includes(pieces.faces[piece]);
+    const inPass = [piece, neighbour].every(
+      (own) => kinds[own] === CUT && [0, walls?.get(face) ?? face].includes(pieces.faces[own]),
+    );
     const faceOn = lean <= 1e-3 && -dot(readVec(heights.hit, 0), at.normal) > Math.cos(MAX_GLANCE);
     return !missed && inPass && faceOn ? undefined : "not-passed";
   };

@@ -22,6 +22,10 @@ export interface Target {
   maxGouge: number;
   /** The size of the marks that the tool leaves, such as the step-over. */
   grain: number;
+  /** For faces that one pass cuts together: the face that its moves name. */
+  walls?: ReadonlyMap<number, number>;
+  /** What to do if the error that the strategy makes by its nature is too large. */
+  remedy?: string;
 }
 
 /** Triangles follow the grain, but their number stays in a range that draws well. */

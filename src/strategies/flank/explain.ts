@@ -1,37 +1,53 @@
 import { tightestHollow } from "../../geometry/part.js";
+import { type Ribbon } from "../../geometry/ribbon.js";
 import { formatMm } from "../../math/text.js";
-import { lerp } from "../../math/vec3.js";
+import { type Vec3 } from "../../math/vec3.js";
 import type { Problem } from "../../verify/problem.js";
 import type { Request } from "../strategy.js";
 import type { Trace } from "./trace.js";
-import type { Wall } from "./wall.js";
 
-type Cause = "hollow" | "no-position" | "blocked" | "flutes";
+type Cause = "hollow" | "no-position" | "blocked" | "fluteLength" | "stickOut";
 
 /** Something that a pass left out, at ruling t. The larger its size, the more it asks of the tool. */
 interface Gap {
   cause: Cause;
-  wall: Wall;
-  t: number;
+  face: number;
+  point: Vec3;
   size: number;
 }
 
-function gapsOf(wall: Wall, trace: Trace, { tool, allowance, part }: Request): Gap[] {
-  const { ruled } = wall.setup;
-  const gaps: Gap[] = [];
-  const misfit = trace.misfits.at(trace.misfits.length >> 1);
-  if (trace.passes.length === 0 || misfit) {
-    const hollow = tightestHollow(part, ruled.face) - allowance;
-    const cause = hollow < tool.diameter / 2 ? "hollow" : misfit ? "no-position" : "blocked";
-    gaps.push({
-      cause,
-      wall,
-      t: misfit?.t ?? (ruled.range[0] + ruled.range[1]) / 2,
-      size: cause === "hollow" ? -hollow : 0,
-    });
-  }
-  if (trace.flutes) gaps.push({ cause: "flutes", wall, t: trace.flutes.t, size: Math.ceil(trace.flutes.needed) });
-  return gaps;
+/** The passes of one ribbon, from the top down. */
+export interface Traced {
+  ribbon: Ribbon;
+  traces: Trace[];
+}
+
+function gapsOf({ ribbon, traces }: Traced, { tool, allowance, part }: Request): Gap[] {
+  const gapAt = (cause: Cause, t: number, size = 0): Gap => ({
+    cause,
+    size,
+    face: ribbon.faceAt(t).id,
+    point: ribbon.rail(0.5, t).point,
+  });
+  const hollows = ribbon.faces.flatMap((face, index) => {
+    const radius = tightestHollow(part, face) - allowance;
+    const middle = (ribbon.joints[index] + ribbon.joints[index + 1]) / 2;
+    return radius < (0.999 * tool.diameter) / 2 ? gapAt("hollow", middle, -radius) : [];
+  });
+  const misfits = traces
+    .flatMap((trace) => trace.misfits)
+    .filter((t) => !hollows.some(({ face }) => face === ribbon.faceAt(t).id));
+  const needs = (["fluteLength", "stickOut"] as const).flatMap((cause) =>
+    traces.flatMap(({ needs: { [cause]: need } }) => (need ? gapAt(cause, need.t, Math.ceil(need.size)) : [])),
+  );
+  const gaps = [
+    ...hollows,
+    ...(misfits.length > 0 ? [gapAt("no-position", misfits[misfits.length >> 1])] : []),
+    ...needs,
+  ];
+  return gaps.length === 0 && traces.every(({ passes }) => passes.length === 0)
+    ? [gapAt("blocked", ribbon.length / 2)]
+    : gaps;
 }
 
 function describe(
@@ -47,14 +63,14 @@ function describe(
         message: `The ${formatMm(tool.diameter)} tool does not fit ${faces}, hollow with a radius of ${formatMm(Math.max(0, -size))}.`,
         remedy:
           size < 0
-            ? `Use a tool under ${formatMm(-2 * size)} in diameter.`
+            ? `A tool of radius ${formatMm(-size)} or less fits: use one under ${formatMm(-2 * size)} in diameter.`
             : "The allowance fills the hollow: leave less.",
       };
     case "no-position":
       return {
         code: "no-position",
-        message: `On part of ${faces}, the tool cannot be made tangent to both edges, and the pass skips it.`,
-        remedy: thinner,
+        message: `On part of ${faces}, the positioning has no smooth solution, and the tool lifts off there.`,
+        remedy: "Use a thinner tool, another positioning, or the scallop strategy.",
       };
     case "blocked":
       return {
@@ -62,7 +78,14 @@ function describe(
         message: `The ${formatMm(tool.diameter)} tool cannot get to ${faces} from either side: the part is in the way.`,
         remedy: thinner,
       };
-    case "flutes":
+    case "stickOut":
+      return {
+        code: "stick-out-too-short",
+        message: `The holder would hit the part, so the tool is kept from some of ${faces}.`,
+        remedy: `The tool needs ${size} mm stick-out (it has ${formatMm(tool.stickOut)}), or a slimmer holder.`,
+        needs: { stickOut: size },
+      };
+    case "fluteLength":
       return {
         code: "flutes-too-short",
         message: `The ${formatMm(tool.fluteLength)} flutes cut only the upper part of ${faces}.`,
@@ -75,20 +98,32 @@ function describe(
 const FACES_NAMED = 6;
 
 /** What the passes left out: one problem for each cause, placed on its worst face. */
-export function explainGaps(traced: readonly { wall: Wall; trace: Trace }[], request: Request): Problem[] {
-  const gaps = traced.flatMap(({ wall, trace }) => gapsOf(wall, trace, request));
+export function explainGaps(traced: readonly Traced[], request: Request): Problem[] {
+  const gaps = traced.flatMap((own) => gapsOf(own, request));
   return [...new Set(gaps.map(({ cause }) => cause))].map((cause) => {
     const own = gaps.filter((gap) => gap.cause === cause);
     const worst = own.reduce((a, b) => (b.size > a.size ? b : a));
-    const ids = own.map(({ wall }) => wall.setup.ruled.face.id);
+    const ids = [...new Set(own.map(({ face }) => face))];
     const more = ids.length > FACES_NAMED ? ` and ${ids.length - FACES_NAMED} more` : "";
     const faces = `${ids.length > 1 ? "faces" : "face"} ${ids.slice(0, FACES_NAMED).join(", ")}${more}`;
-    const { ruled } = worst.wall.setup;
+
     return {
       ...describe(worst, faces, request),
       status: "incomplete",
-      face: ruled.face.id,
-      point: lerp(...ruled.ruling(worst.t).ends, 0.5),
+      face: worst.face,
+      point: worst.point,
     };
   });
+}
+
+/** What to do if the form tolerance is not held. `error` is the largest expected, mm. */
+export function errorRemedy(error: number, { tool, passes, method, formTolerance }: Request): string {
+  // The error grows about in proportion to the radius (Senatore 2007, §4.5.1).
+  const diameter = (0.9 * tool.diameter * formTolerance) / error;
+  const thinner = `a thinner tool${diameter < tool.diameter && !tool.taper ? ` (about ${formatMm(Number(diameter.toPrecision(2)))})` : ""}`;
+  if (method !== "optimal")
+    return `Use the optimal positioning, more passes or ${thinner}, or allow more with the form tolerance.`;
+  return passes === "auto"
+    ? "More passes do not mend it. Finish it by point milling, with the scallop strategy and a ball, or try a thinner tool."
+    : `Use more passes or ${thinner}, or allow more with the form tolerance.`;
 }

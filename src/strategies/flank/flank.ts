@@ -1,29 +1,30 @@
+import { chainFaces } from "../../geometry/chain.js";
 import type { Face } from "../../geometry/face.js";
-import { totalArea } from "../../geometry/part.js";
-import { findRulings, type RuledFace } from "../../geometry/ruled.js";
+import { tightestHollow, totalArea } from "../../geometry/part.js";
+import { type Ribbon } from "../../geometry/ribbon.js";
+import { findRulings, NEARLY_RULED_BOW, type RuledFace } from "../../geometry/ruled.js";
 import { InputError } from "../../math/errors.js";
 import { formatMm } from "../../math/text.js";
-import { type Vec3 } from "../../math/vec3.js";
+import { distance, type Vec3 } from "../../math/vec3.js";
 import { Clearance } from "../../path/clearance.js";
 import { linkPasses } from "../../path/link.js";
 import { orderPasses } from "../../path/order.js";
+import { type Pass, type Pose, type Station } from "../../path/toolpath.js";
 import { meshTarget, type Progress, type Target } from "../../verify/target.js";
 import type { Plan, Request, Strategy } from "../strategy.js";
-import { centred } from "./centred.js";
-import { explainGaps } from "./explain.js";
-import type { Positioning } from "./positioning.js";
+import { approach } from "./approach.js";
+import { errorRemedy, explainGaps, type Traced } from "./explain.js";
+import { layOut } from "./layout.js";
 import { traceWall } from "./trace.js";
-import { openWall, type Wall } from "./wall.js";
 
-export const FLANK_METHODS: Record<Request["method"], Positioning> = { centred };
 /** The limit on work. */
 export const MAX_FLANK_FACES = 500;
 
 function rulingsOf(face: Face, up: Vec3): RuledFace {
-  const ruled = findRulings(face, up);
+  const ruled = findRulings(face, up, NEARLY_RULED_BOW);
   if (ruled) return ruled;
   throw new InputError(
-    `Face ${face.id} (${face.kind}) is not ruled: the side of a tool cannot lie along it. ` +
+    `Face ${face.id} (${face.kind}) is not ruled, nor nearly so: the side of a tool cannot lie along it. ` +
       "Finish it with the scallop strategy and a ball, or leave it out.",
   );
 }
@@ -43,19 +44,40 @@ function check({ faces, up, formTolerance, tolerance }: Request): void {
   for (const face of faces) rulingsOf(face, up);
 }
 
-export function wallFor(face: Face, request: Omit<Request, "faces" | "speeds">): Wall {
-  const { part, tool, allowance, tolerance, up } = request;
-  const clearance = new Clearance(part, tool, allowance, tolerance / 8);
-  const base = { ruled: rulingsOf(face, up), positioning: FLANK_METHODS[request.method], clearance, tolerance };
-  return openWall(base, up, request.formTolerance);
+/** The faces as walls that a tool can follow without a stop. A hollow too tight for it ends a wall. */
+export function ribbonsOf({ part, faces, up, tool, allowance }: Omit<Request, "speeds">): Ribbon[] {
+  const tooTight = ({ face }: RuledFace): boolean =>
+    tightestHollow(part, face) - allowance < (0.999 * tool.diameter) / 2;
+  return chainFaces(
+    part,
+    faces.map((face) => rulingsOf(face, up)),
+    tooTight,
+  );
 }
 
+/** All walls are cut at one level before any at the next, so that a thin one keeps its stiffness below the tool. */
+function orderLevels(traced: readonly Traced[], { tool, direction }: Request): Pass[] {
+  const ordered: Pass[] = [];
+  for (let level = 0; traced.some(({ traces }) => level < traces.length); level++) {
+    const climbing = traced.flatMap(({ traces }) => traces.at(level)?.passes ?? []);
+    const passes = direction === "climb" ? climbing : climbing.map((pass) => pass.toReversed());
+    const start = ordered.at(-1)?.at(-1) ?? passes.at(0)?.at(0);
+    if (start && passes.length > 0) ordered.push(...orderPasses(passes, start.tip, tool.diameter, { oneWay: true }));
+  }
+  return ordered;
+}
+
+/** In an inside corner one pass ends where the next starts, within this distance (mm), and the tool stays down. */
+const SAME_PLACE = 0.05;
+
 function plan(request: Request, progress: Progress): Plan {
-  const { part, faces, tolerance, formTolerance, allowance, speeds } = request;
-  const traced = faces.map((face, index) => {
-    progress((0.9 * index) / faces.length);
-    const wall = wallFor(face, request);
-    return { wall, trace: traceWall(wall) };
+  const { part, faces, tool, tolerance, formTolerance, allowance, speeds } = request;
+  const ribbons = ribbonsOf(request);
+  const traced = ribbons.map((given, index) => {
+    progress((0.9 * index) / ribbons.length);
+    const from = approach(given, request);
+    const { walls, error } = layOut(from, request);
+    return { ribbon: from.stations.ribbon, traces: walls.map(traceWall), error };
   });
   const grain = Math.sqrt(totalArea(part, faces) / (10_000 * Math.sqrt(faces.length)));
   const target: Target = {
@@ -70,19 +92,31 @@ function plan(request: Request, progress: Progress): Plan {
     maxLeft: formTolerance,
     maxGouge: formTolerance,
     grain,
+    walls: new Map(traced.flatMap(({ ribbon }) => ribbon.faces.map((face) => [face.id, ribbon.faces[0].id]))),
+    remedy: errorRemedy(Math.max(...traced.map(({ error }) => error)), request),
   };
-  const unordered = traced.flatMap(({ trace }) => trace.passes);
-  const passes =
-    unordered.length > 0 ? orderPasses(unordered, unordered[0][0].tip, request.tool.diameter, { oneWay: true }) : [];
-  const path = linkPasses(passes, {
-    clearance: traced[0].wall.setup.clearance,
+  const clearance = new Clearance(part, tool, allowance, tolerance / 8);
+  const bridge = (from: Station, to: Station): Pose[] | undefined => {
+    const apart = distance(from.tip, to.tip) + tool.stickOut * distance(from.axis, to.axis);
+    if (apart > SAME_PLACE) return undefined;
+    const depth = Math.min(...[from, to].map((pose) => clearance.contact(pose, pose, 0)?.distance ?? 0));
+    return clearance.keeps(from, to, depth - tolerance / 4) ? [to] : undefined;
+  };
+  const path = linkPasses(orderLevels(traced, request), {
+    clearance,
+    bridge,
     up: request.up,
     stock: request.stock,
     leftover: request.leftover,
     tolerance,
     speeds,
   });
-  return { target, path, problems: explainGaps(traced, request) };
+  return {
+    target,
+    path,
+    problems: explainGaps(traced, request),
+    passes: Math.max(...traced.map(({ traces }) => traces.length)),
+  };
 }
 
 /** Five-axis milling of ruled faces with the side of the tool (Senatore 2007, ch. 3 and 4). */

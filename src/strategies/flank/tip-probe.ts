@@ -13,7 +13,7 @@ export interface TipStop {
 }
 
 const MAX_LIFTS = 80;
-const LEAST_FIRMNESS = 0.02;
+export const LEAST_FIRMNESS = 0.02;
 
 /** Finds how deep a tool may slide before it meets some faces of the part, or any. */
 export class TipProbe {

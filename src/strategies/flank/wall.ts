@@ -1,205 +1,112 @@
-import { faceMask } from "../../geometry/nearest.js";
-import type { RuledFace } from "../../geometry/ruled.js";
-import { spread } from "../../math/solvers.js";
-import { addScaled, clamp, distance, dot, lerp, scale, sub, unit, type Vec3 } from "../../math/vec3.js";
-import type { Clearance } from "../../path/clearance.js";
-import type { Pose, Station } from "../../path/toolpath.js";
+import type { Part } from "../../geometry/part.js";
+import { rulingAt } from "../../geometry/ruled.js";
+import { valueAtIndex } from "../../math/tables.js";
+import { clamp, distance } from "../../math/vec3.js";
+import type { Station } from "../../path/toolpath.js";
 import { sideRadius, sideStart } from "../../tool/tool.js";
-import type { Misfit, Placement, Positioning } from "./positioning.js";
-import { TipProbe, type TipStop } from "./tip-probe.js";
-
-/** The flutes run this far past a free lower edge, and past the upper one (mm). */
-const OVERRUN_BELOW = 0.5;
-const OVERRUN_ABOVE = 0.1;
-const ERROR_SAMPLES = 32;
+import { Obstacles } from "./obstacles.js";
+import type { Misfit } from "./positioning.js";
+import { OVERRUN_ABOVE, OVERRUN_BELOW, type Slide, type Stance } from "./stance.js";
+import type { Stations } from "./stations.js";
 
 export interface WallSetup {
-  ruled: RuledFace;
-  positioning: Positioning;
-  clearance: Clearance;
+  part: Part;
+  stance: Stance;
+  stations: Stations;
   tolerance: number;
-  /** The rail beyond which the spindle is. */
-  spindleSide: 0 | 1;
-  /** How proud of the face (mm) its neighbours may stand and still be cut with it. */
+  /** How deep the tool cuts into its own faces near each station, mm. */
+  gouges: readonly number[];
+  /** How proud of the faces (mm) their neighbours may stand and still be cut with them. */
   looseness: number;
+  /** False if the tool will be set out of its holder as far as the path needs. */
+  holderFixed: boolean;
+  /** True to go deeper than the flutes are long, as a later pass could. */
+  pastFlutes?: boolean;
 }
 
 /** The tool at one ruling, as deep as it may go. */
 export interface WallStation extends Station {
   /** Share of the trimmed ruling that lies above the tip. */
   covered: number;
+  /** The share of the ribbon at which the straight side starts. */
+  reach: number;
   /** See `TipStop`. */
   firmness: number;
-  /** The flute length that would reach as deep as the part allows, mm, if the tool's is less. */
-  flutesNeeded?: number;
 }
 
-/** A placement's tool, as a function of its drop: how far the tip is below the pivot, along the cutter's side. */
-interface Slide {
-  at: (drop: number) => Station;
-  /** Drops at which the tip is level with the face's top and bottom, clears its lower rail, and runs out of flutes. */
-  top: number;
-  bottom: number;
-  through: number;
-  flutes: number;
+/** What would let the tool go as deep as the part allows, where its own is less, mm. */
+export interface Needs {
+  fluteLength?: number;
+  stickOut?: number;
 }
 
-/** Stands the tool against one ruled face: the positioning gives its direction, the part gives its depth. */
+export interface Stop {
+  t: number;
+  station: WallStation | Misfit | "blocked";
+  needs?: Needs;
+}
+
+/** Flutes that no wall outgrows, mm. */
+const ENDLESS_FLUTES = 2000;
+
+/** Stands the tool against one strip: the stance gives its direction, the part gives its depth. */
 export class Wall {
-  private readonly floorProbe: TipProbe;
-  private readonly partProbe: TipProbe;
-  private readonly errors: number[];
+  private readonly obstacles: Obstacles;
+  private readonly withLongFlutes: Obstacles;
 
   constructor(readonly setup: WallSetup) {
-    const { ruled, clearance, tolerance } = setup;
-    const { part, tool, allowance } = clearance;
-    const inCorner = ruled.face.trims.filter((trim) => part.joins[trim.edge] === "concave");
-    const floors = faceMask(
-      part,
-      inCorner.flatMap((trim) => part.edges[trim.edge].faces),
-    );
-    floors[ruled.face.id] = 0;
-    this.floorProbe = new TipProbe(clearance, tolerance, floors);
-    this.partProbe = new TipProbe(clearance, tolerance);
-
-    // The cut that the positioning itself makes into the face. It never exceeds that of a tool laid along the
-    // ruling (Senatore 2007, §4.5.1); more means that the tool is running into another stretch of the face.
-    const faces = faceMask(part, [ruled.face.id]);
-    const bow = ruled.straightness().gap;
-    this.errors = spread(...ruled.range, ERROR_SAMPLES).map((t) => {
-      const slide = this.slide(t);
-      if (typeof slide === "string") return 0;
-      const pose = slide.at(Math.min(slide.through, slide.flutes));
-      const depth = -(clearance.contact(pose, pose, 0, { faces, precision: tolerance / 4 })?.distance ?? 0);
-      const radius = sideRadius(tool, tool.fluteLength) + allowance;
-      return Math.min(depth, radius * (1 - Math.cos(ruled.ruling(t).twist / 2)) + 1.5 * bow);
-    });
+    const { part, stance, tolerance } = setup;
+    const { cutter, strip } = stance;
+    this.obstacles = new Obstacles(part, strip.ribbon, cutter, tolerance);
+    const longer = { ...cutter.tool, fluteLength: ENDLESS_FLUTES, shankDiameter: cutter.tool.diameter };
+    this.withLongFlutes = new Obstacles(part, strip.ribbon, { ...cutter, tool: longer }, tolerance);
   }
 
-  /** The deepest that the positioning cuts into the face, mm. */
-  worstError(): number {
-    return Math.max(...this.errors);
+  private backOff(t: number): number {
+    const { stance, stations, gouges, tolerance, looseness } = this.setup;
+    const gouge = valueAtIndex(gouges, stations.indexOf(t));
+    // The face's normal is rolled from the tool's by up to the twist.
+    const slant = gouge && Math.max(0.3, Math.cos(rulingAt(stance.strip.ribbon, t).twist));
+    return (gouge && (1.1 * gouge) / slant) + tolerance / 4 + looseness;
   }
 
-  /** An upper envelope of the sampled errors, continuous in t. */
-  private errorNear(t: number): number {
-    const { ruled } = this.setup;
-    const at = ((ruled.within(t) - ruled.range[0]) / (ruled.range[1] - ruled.range[0])) * ERROR_SAMPLES;
-    const index = Math.floor(at);
-    const around = (i: number): number => Math.max(...this.errors.slice(Math.max(0, i - 1), i + 2));
-    return around(index) + (at - index) * (around(index + 1) - around(index));
-  }
-
-  private slide(t: number, drop?: number): Slide | Misfit {
-    const { ruled, positioning, clearance, spindleSide } = this.setup;
-    const { tool, allowance } = clearance;
-    const [cos, sin] = [Math.cos(tool.taper), Math.sin(tool.taper)];
-    const radiusAt = (depth: number): number => sideRadius(tool, depth * cos) + allowance / cos;
-    const { ends } = ruled.ruling(t);
-    const pivotDrop = drop ?? distance(ends[0], ends[1]) / 2 + sideStart(tool);
-    const placement: Placement | Misfit = positioning(
-      ruled,
-      t,
-      { radius: radiusAt(pivotDrop), taper: tool.taper },
-      spindleSide,
-    );
-    if (typeof placement === "string") return placement;
-    const { pivot, line, normal, touches } = placement;
-    const below = (point: Vec3): number => dot(sub(pivot, point), line);
-    const edgeAt = (side: 0 | 1, at: number): number => {
-      const rails = [ruled.rail(0, at).point, ruled.rail(1, at).point];
-      return below(lerp(rails[0], rails[1], ruled.extent(at)[side]));
-    };
-    const tipSide = spindleSide ? 0 : 1;
-    const top = Math.min(edgeAt(spindleSide, t), edgeAt(spindleSide, touches[spindleSide].t));
-    const axis = addScaled(scale(line, cos), normal, sin);
-    const inward = addScaled(scale(normal, cos), line, -sin);
-    return {
-      at: (depth) => ({ tip: addScaled(addScaled(pivot, line, -depth), inward, radiusAt(0)), axis, normal }),
-      top,
-      bottom: edgeAt(tipSide, t),
-      through: Math.max(below(ends[tipSide]), below(touches[tipSide].point)) + sideStart(tool) / cos + OVERRUN_BELOW,
-      flutes: top + tool.fluteLength / cos - OVERRUN_ABOVE,
-    };
-  }
-
-  stationAt(t: number): WallStation | Misfit | "blocked" {
-    const { tool } = this.setup.clearance;
-    let slide = this.slide(t);
-    let stop: TipStop | undefined;
-    // A cone's radius at the pivot depends on its depth, and so does its placement.
-    for (let round = 0; round < (tool.taper ? 3 : 1); round++) {
-      if (round > 0) slide = this.slide(t, stop?.drop);
-      if (typeof slide === "string") return slide;
-      stop = this.freeDrop(t, slide, Math.min(slide.through, slide.flutes));
-      if (!stop) return "blocked";
+  stopAt(t: number): Stop {
+    const { stance, holderFixed, pastFlutes } = this.setup;
+    const { strip, cutter } = stance;
+    const { tool } = cutter;
+    const deepest = ({ through, flutes }: Slide): number => (pastFlutes ? through : Math.min(through, flutes));
+    let slide = stance.settle(t, deepest);
+    if (typeof slide === "string") return { t, station: slide };
+    const backOff = this.backOff(t);
+    let free = this.obstacles.freeDrop(slide, deepest(slide), backOff);
+    if (tool.taper && free && free.drop < deepest(slide)) {
+      // A cone that is held up is thinner on the face, and so is placed differently.
+      const again = stance.slide(t, free.drop);
+      if (typeof again !== "string" && distance(again.placement.centre, slide.placement.centre) > 0) {
+        slide = again;
+        free = this.obstacles.freeDrop(slide, deepest(slide), backOff);
+      }
     }
-    const { top, bottom, through, flutes, at } = slide as Slide;
-    const { drop: depth, firmness } = stop as TipStop;
-    const station = {
-      ...at(depth),
-      face: this.setup.ruled.face.id,
-      firmness,
-      covered: clamp((depth - top) / (bottom - top || 1), 0, 1),
+    if (!free) return { t, station: "blocked" };
+
+    const { drop, firmness } = holderFixed ? this.obstacles.holderDrop(slide, free) : free;
+    const needs = {
+      fluteLength: pastFlutes ? undefined : this.flutesNeeded(slide, free.drop, backOff),
+      stickOut: drop < free.drop && drop > -Infinity ? tool.stickOut + free.drop - drop : undefined,
     };
-    const wanted = Math.min(through, bottom + sideStart(tool));
-    const possible =
-      depth >= flutes && wanted > depth ? (this.freeDrop(t, slide as Slide, wanted)?.drop ?? depth) : depth;
-    return possible > depth + OVERRUN_ABOVE
-      ? { ...station, flutesNeeded: tool.fluteLength + possible - depth + OVERRUN_BELOW }
-      : station;
+    if (drop < free.drop && drop < this.obstacles.shallowest(slide)) return { t, station: "blocked", needs };
+    const covered = clamp((drop - slide.top) / (slide.bottom - slide.top || 1), 0, 1);
+    const reach = strip.low + (strip.high - strip.low) * slide.shareAt(drop - sideStart(tool));
+    return { t, station: { ...slide.at(drop), face: strip.ribbon.faces[0].id, firmness, covered, reach }, needs };
   }
 
-  /** The deepest free drop, down to `from`. Undefined if the tool must leave the face to be free. */
-  private freeDrop(t: number, slide: Slide, from: number): TipStop | undefined {
-    const { ruled, clearance, tolerance, looseness } = this.setup;
-    // The side cuts into the face and its tangent neighbours at any depth. Backed off by that much, the tool meets
-    // only true obstacles. A floor that meets the face in a corner is tested against the tool itself.
-    const backOff = (1.05 * this.errorNear(t)) / Math.cos(ruled.ruling(t).twist / 2) + tolerance / 4 + looseness;
-    const shallowest =
-      slide.top + Math.min(sideStart(clearance.tool), (slide.bottom - slide.top) / 2) + 2 * OVERRUN_ABOVE;
-    const backed = (drop: number): Pose => {
-      const { tip, axis, normal } = slide.at(drop);
-      return { tip: addScaled(tip, normal, backOff), axis };
-    };
-    const onFloor = this.floorProbe.lift(slide.at, { drop: from, firmness: 1 }, shallowest);
-    return onFloor && this.partProbe.lift(backed, onFloor, shallowest);
+  /** The flutes are too short if they hold the tool up, or if a thick shank above them does. */
+  private flutesNeeded(slide: Slide, drop: number, backOff: number): number | undefined {
+    const { tool } = this.setup.stance.cutter;
+    const wanted = Math.min(slide.through, slide.bottom + sideStart(tool));
+    const thickShank = tool.shankDiameter > 2 * sideRadius(tool, tool.fluteLength) + 1e-9;
+    if (wanted <= drop + OVERRUN_ABOVE || (drop < slide.flutes && !thickShank)) return undefined;
+    const possible = this.withLongFlutes.freeDrop(slide, wanted, backOff)?.drop ?? drop;
+    return possible > drop + OVERRUN_ABOVE ? tool.fluteLength + possible - drop + OVERRUN_BELOW : undefined;
   }
-
-  /** The share of the face that the tool covers, from a few rulings. */
-  coverage(canPoint: (axis: Vec3) => boolean = () => true): number {
-    const stops = spread(...this.setup.ruled.range, 10).slice(1, -1);
-    const shares = stops
-      .map((t) => this.stationAt(t))
-      .map((station) => (typeof station === "string" || !canPoint(station.axis) ? 0 : station.covered));
-    return shares.reduce((sum, share) => sum + share) / shares.length;
-  }
-}
-
-/** A side must cover this much more of the face to be preferred to the one that faces the spindle. */
-const CLEARLY_BETTER = 0.1;
-/** The same for a side that lies towards the table, which calls for another set-up. */
-const WORTH_A_SETUP = 0.7;
-const TOWARDS_TABLE = 0.5;
-
-/** Takes the tool in from the open side of a face; from the side of `up` if both are open. */
-export function openWall(base: Omit<WallSetup, "spindleSide" | "looseness">, up: Vec3, formTolerance: number): Wall {
-  const rise = spread(...base.ruled.range, 8).reduce((sum, t) => {
-    const { ends } = base.ruled.ruling(t);
-    return sum + dot(unit(sub(ends[1], ends[0])), up) / 9;
-  }, 0);
-  const sides = rise >= 0 ? ([1, 0] as const) : ([0, 1] as const);
-  let best: { wall: Wall; coverage: number } | undefined;
-  for (const spindleSide of sides) {
-    const margin = spindleSide === sides[1] && Math.abs(rise) > TOWARDS_TABLE ? WORTH_A_SETUP : CLEARLY_BETTER;
-    // Files leave steps between tangent faces, and one proud edge would block the whole face.
-    for (const looseness of [0, formTolerance / 2]) {
-      if (best && best.coverage + margin >= 1) return best.wall;
-      const wall = new Wall({ ...base, spindleSide, looseness });
-      const coverage = wall.coverage();
-      if (!best || coverage > best.coverage + (best.coverage > 0 || margin === WORTH_A_SETUP ? margin : 0))
-        best = { wall, coverage };
-    }
-  }
-  return (best as { wall: Wall }).wall;
 }
