@@ -1,4 +1,6 @@
 import {
+  type ComparisonLine,
+  type ComparisonView,
   type Example,
   type LinkView,
   type OpenPart,
@@ -7,16 +9,20 @@ import {
   type ResultView,
   type RunState,
 } from "../server/api.js";
+import { type JobProgress } from "../src/job/run.js";
 import type { Job } from "../src/job/schema.js";
+
+const NO_ANSWER = 'The Copeau server does not answer. Run "copeau" again, then retry: your job is kept.';
 
 const tokenOf = (page: Document): string =>
   page.querySelector<HTMLMetaElement>("meta[name=copeau-token]")?.content ?? "";
 let token = tokenOf(document);
 
-async function send(method: string, path: string, body?: Blob | object): Promise<Response> {
+async function send(method: string, path: string, body?: Blob | object, signal?: AbortSignal): Promise<Response> {
   const type = body instanceof Blob ? "application/octet-stream" : "application/json";
   return fetch(`/api/${path}`, {
     method,
+    signal,
     headers: { Authorization: `Bearer ${token}`, "Content-Type": type },
     body: body instanceof Blob ? body : JSON.stringify(body),
     // A last edit must still be saved when the page closes.
@@ -24,17 +30,17 @@ async function send(method: string, path: string, body?: Blob | object): Promise
   });
 }
 
-async function call(method: string, path: string, body?: Blob | object): Promise<Response> {
+async function call(method: string, path: string, body?: Blob | object, signal?: AbortSignal): Promise<Response> {
   let response: Response;
   try {
-    response = await send(method, path, body);
+    response = await send(method, path, body, signal);
     if (response.status === 401) {
       // A restarted server has a new token, and gives it with the page.
       token = tokenOf(new DOMParser().parseFromString(await (await fetch("/")).text(), "text/html"));
-      response = await send(method, path, body);
+      response = await send(method, path, body, signal);
     }
   } catch {
-    throw new Error('The Copeau server does not answer. Run "copeau" again, then retry: your job is kept.');
+    throw new Error(NO_ANSWER);
   }
   if (!response.ok) throw new Error(((await response.json()) as { error: string }).error);
   return response;
@@ -43,7 +49,29 @@ async function call(method: string, path: string, body?: Blob | object): Promise
 const json = async <T>(method: string, path: string, body?: Blob | object): Promise<T> =>
   (await call(method, path, body)).json() as Promise<T>;
 
+async function compare(
+  part: string,
+  job: Job,
+  signal: AbortSignal,
+  onProgress: (progress: JobProgress) => void,
+): Promise<ComparisonView> {
+  const { body } = await call("POST", `parts/${part}/comparison`, job, signal);
+  const reader = body?.pipeThrough(new TextDecoderStream()).getReader();
+  const next = async (): Promise<string | undefined> => (await reader?.read().catch(() => undefined))?.value;
+  for (let [rest, chunk] = ["", await next()]; chunk !== undefined; chunk = await next()) {
+    const lines = (rest + chunk).split("\n");
+    rest = lines.pop() ?? "";
+    for (const line of lines.map((text) => JSON.parse(text) as ComparisonLine)) {
+      if ("comparison" in line) return line.comparison;
+      if ("error" in line) throw new Error(line.error);
+      onProgress(line);
+    }
+  }
+  throw new Error(NO_ANSWER);
+}
+
 export const client = {
+  compare,
   examples: (): Promise<Example[]> => json("GET", "examples"),
   openExample: (id: string): Promise<OpenPart> => json("POST", `examples/${id}`),
   upload: (file: File): Promise<OpenPart> => json("POST", `parts?name=${encodeURIComponent(file.name)}`, file),

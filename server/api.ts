@@ -1,13 +1,16 @@
 // What the server and the panel say to each other. Types only.
 
+import { type Comparison } from "../src/job/compare.js";
 import type { FaceInfo } from "../src/job/faces.js";
 import type { Report } from "../src/job/report.js";
+import { type RulingProfile } from "../src/job/rulings.js";
 import type { JobProgress } from "../src/job/run.js";
 import type { Job } from "../src/job/schema.js";
 import type { Vec3 } from "../src/math/vec3.js";
 import type { Proposal } from "../src/strategies/propose.js";
 import type { Tool } from "../src/tool/tool.js";
 import { type BodyRole, type StudioContext, type SyncRequest } from "./onshape/context.js";
+import { type ComparisonNotes } from "./report/comparison.js";
 import type { ResultFile } from "./report/files.js";
 import type { Legend } from "./report/palette.js";
 import type { Verdict } from "./report/verdict.js";
@@ -55,6 +58,13 @@ export interface ProposalView extends Proposal {
   spindle: number;
 }
 
+export interface ComparisonView extends Comparison {
+  notes: ComparisonNotes;
+}
+
+/** One line of the answer to a comparison: progress, and last its outcome. */
+export type ComparisonLine = JobProgress | { comparison: ComparisonView } | { error: string };
+
 export interface OperationView {
   mesh: MeshView;
   legend: Legend;
@@ -67,6 +77,8 @@ export interface OperationView {
   kinds: Packed;
   /** Float32: seconds from the start to each pose. */
   times: Packed;
+  /** Empty unless it is flank milled. */
+  rulings: RulingProfile[];
   /** Radius and height of each corner of the outline, from the tip up. */
   outline: { cutter: [number, number][]; shank: [number, number][]; holder: [number, number][] };
 }

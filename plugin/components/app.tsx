@@ -1,9 +1,13 @@
 import type { JSX } from "preact";
+import { useMemo } from "preact/hooks";
 import type { Job } from "../../src/job/schema.js";
 import type { Host } from "../hosts/host.js";
+import { Comparer } from "../state/comparer.js";
 import type { Session } from "../state/session.js";
+import { CompareButton, ComparisonResult } from "./compare.js";
 import { Advanced, Faces, ToolAndTolerance } from "./operation.js";
 import { Result } from "./result.js";
+import { Running } from "./running.js";
 import { Setup } from "./setup.js";
 import { Stage } from "./stage.js";
 
@@ -35,19 +39,7 @@ function OperationTabs({ session, job }: { session: Session; job: Job }): JSX.El
 
 function Generate({ session }: { session: Session }): JSX.Element {
   const progress = session.progress.value;
-  if (progress) {
-    return (
-      <div class="running row">
-        <label>
-          {progress.stage}…
-          <progress value={progress.share} />
-        </label>
-        <button type="button" class="button" onClick={() => void session.cancel()}>
-          Cancel
-        </button>
-      </div>
-    );
-  }
+  if (progress) return <Running progress={progress} cancel={() => void session.cancel()} />;
   // The press must not take the focus: a field would commit, and its change could move the button from under the pointer.
   const start = (): void => {
     if (document.activeElement instanceof HTMLInputElement) document.activeElement.blur();
@@ -61,6 +53,7 @@ function Generate({ session }: { session: Session }): JSX.Element {
 }
 
 export function App({ session, host }: { session: Session; host: Host }): JSX.Element {
+  const comparer = useMemo(() => new Comparer(session), [session]);
   const [job, operation, fresh] = [session.job.value, session.operation.value, session.fresh.value];
   return (
     <div class={job ? "app" : "app bare"}>
@@ -99,6 +92,7 @@ export function App({ session, host }: { session: Session; host: Host }): JSX.El
               </div>
             </div>
             <Generate session={session} />
+            {session.isFlank.value && session.selection.value.length > 0 && <CompareButton comparer={comparer} />}
           </section>
         )}
         {fresh && <Result key={fresh.run} session={session} host={host} result={fresh} />}
@@ -107,6 +101,7 @@ export function App({ session, host }: { session: Session; host: Host }): JSX.El
             The job has changed, so the last result is stale. Generate again to judge and export it.
           </p>
         )}
+        <ComparisonResult session={session} comparer={comparer} />
       </aside>
     </div>
   );

@@ -1,11 +1,13 @@
 import type { JSX } from "preact";
 import type { ProposalView } from "../../server/api.js";
+import { type FaceInfo } from "../../src/job/faces.js";
 import { MM_PER_INCH } from "../../src/job/fields.js";
 import { checkJob, type Operation } from "../../src/job/schema.js";
 import type { ToolSpec } from "../../src/tool/spec.js";
 import type { Host } from "../hosts/host.js";
 import type { Session } from "../state/session.js";
 import { ChoiceField, LengthField, TextField } from "./fields.js";
+import { FlankFields } from "./flank.js";
 
 interface Props {
   session: Session;
@@ -33,11 +35,20 @@ function toolEditor(
   return [tool, (change) => session.editOperation({ tool: { shape: "ball", diameter: 6, ...tool, ...change } })];
 }
 
+/** The other faces of the same kind and area as a selected one, such as the same side of every blade. */
+function facesLike(selection: readonly number[], faces: readonly FaceInfo[]): number[] {
+  const models = selection.flatMap((id) => faces[id - 1] ?? []);
+  const isLike = (face: FaceInfo): boolean =>
+    models.some(({ kind, area }) => kind === face.kind && Math.abs(area - face.area) < 1e-3 * area);
+  return faces.filter((face) => isLike(face) && !selection.includes(face.id)).map(({ id }) => id);
+}
+
 export function Faces({ session, host }: { session: Session; host: Host }): JSX.Element {
   const selection = session.selection.value;
   const faces = session.part.value?.faces ?? [];
   const lost = session.operation.value?.lostFaces;
   const area = selection.reduce((sum, id) => sum + (faces[id - 1]?.area ?? 0), 0);
+  const alike = facesLike(selection, faces);
   const inUnits =
     session.units.value === "in"
       ? `${(area / MM_PER_INCH ** 2).toFixed(2)} in²`
@@ -80,6 +91,15 @@ export function Faces({ session, host }: { session: Session; host: Host }): JSX.
           <button type="button" class="link" onClick={() => session.editOperation({ faces: [] })}>
             Clear
           </button>
+          {alike.length > 0 && (
+            <button
+              type="button"
+              class="link"
+              onClick={() => session.editOperation({ faces: [...selection, ...alike] })}
+            >
+              Add {alike.length} of the same shape
+            </button>
+          )}
         </p>
       )}
     </div>
@@ -100,7 +120,6 @@ export function ToolAndTolerance({ session, operation }: Props): JSX.Element {
   };
   const resize = (diameter: string | undefined): string | undefined => editTool({ diameter: diameter ?? "" });
   const proposed = !operation.tool && tool ? `${SHAPES[tool.shape]} (proposed)` : "Proposed";
-  const isFlank = (operation.strategy === "auto" ? proposal?.strategy : operation.strategy) === "flank";
   return (
     <div class="grid">
       {advice && !operation.lostFaces && (
@@ -140,7 +159,7 @@ export function ToolAndTolerance({ session, operation }: Props): JSX.Element {
         fallback={proposal?.resolved.fluteLength}
         commit={(fluteLength) => editTool({ fluteLength })}
       />
-      {isFlank ? (
+      {session.isFlank.value ? (
         <LengthField
           key="form"
           session={session}
@@ -190,6 +209,7 @@ export function Advanced({ session, operation }: Props): JSX.Element {
           value={operation.name ?? ""}
           commit={(name) => session.editOperation({ name: name || undefined })}
         />
+        {session.isFlank.value && <FlankFields session={session} operation={operation} />}
         <LengthField
           session={session}
           label="Chord tolerance"

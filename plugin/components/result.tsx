@@ -5,6 +5,7 @@ import type { ReportProblem } from "../../src/job/report.js";
 import { type Host } from "../hosts/host.js";
 import type { Session } from "../state/session.js";
 import { showLength } from "./fields.js";
+import { RulingInspector } from "./ruling.js";
 
 interface Props {
   session: Session;
@@ -75,7 +76,7 @@ function Export({ session, result }: Props): JSX.Element {
 
 export function Result({ session, host, result }: Props & { host: Host; result: { run: string } }): JSX.Element {
   const { verdict, report } = result;
-  const { tool, toolNumber, spindle, feed, unreached } = report.operations[session.active.value];
+  const { tool, toolNumber, spindle, feed, unreached, method, passes } = report.operations[session.active.value];
   const units = session.units.value;
   const section = useRef<HTMLElement>(null);
   useEffect(() => section.current?.scrollIntoView({ block: "nearest" }), []);
@@ -111,11 +112,20 @@ export function Result({ session, host, result }: Props & { host: Host; result: 
         <dd>
           {spindle} rpm, {showLength(feed, units)} {units}/min
         </dd>
+        {method && (
+          <>
+            <dt>Flank</dt>
+            <dd>
+              {method}, {passes === 1 ? "one pass" : `up to ${passes} passes`}
+            </dd>
+          </>
+        )}
         <dt>Reached</dt>
         <dd>{Math.floor(1000 * (1 - unreached) + 0.1) / 10} % of the selected area</dd>
       </dl>
       <Export session={session} result={result} />
       {host.ResultActions && report.status !== "empty" && <host.ResultActions run={result.run} />}
+      <RulingInspector session={session} rulings={result.operations[session.active.value].rulings} />
     </section>
   );
 }

@@ -4,6 +4,7 @@ import type { Legend as LegendData } from "../../server/api.js";
 import type { Host } from "../hosts/host.js";
 import type { Session } from "../state/session.js";
 import { type Pointed, Viewer } from "../viewer/viewer.js";
+import { rulingNear, worstRuling } from "./ruling.js";
 
 /** A whole path plays in this long, unless the real cut is quicker. */
 const PLAYBACK_SECONDS = 40;
@@ -120,6 +121,14 @@ export function Stage({ session, host }: { session: Session; host: Host }): JSX.
     const point = focus && result?.report.problems[focus.problem]?.point;
     if (focus && point) ready?.flyTo(point, result.viewpoints[focus.problem]);
   }, [focus]);
+  useEffect(() => {
+    session.ruling.value = view && worstRuling(view.rulings);
+  }, [view, session]);
+  useEffect(() => {
+    const ruling = view && pointed && rulingNear(view.rulings, pointed.face, pointed.point);
+    if (ruling) session.ruling.value = ruling;
+    ready?.showRuling(ruling?.ends);
+  }, [ready, view, pointed, session]);
   useEffect(() => {
     session.focus.value = undefined;
   }, [result, session]);

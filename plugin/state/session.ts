@@ -1,5 +1,6 @@
 import { batch, computed, signal } from "@preact/signals";
 import type { OpenPart, ProposalView, ResultFile, ResultView } from "../../server/api.js";
+import { type RulingProfile } from "../../src/job/rulings.js";
 import type { JobProgress } from "../../src/job/run.js";
 import { checkJob, type Job, type Operation, operationSchema } from "../../src/job/schema.js";
 import { client, messageOf } from "../client.js";
@@ -34,10 +35,18 @@ export class Session {
   /** Index of the problem to fly to; a new object each time it is asked for. */
   readonly focus = signal<{ problem: number } | undefined>(undefined);
 
+  /** The ruling that the charts are about. */
+  readonly ruling = signal<RulingProfile | undefined>(undefined);
+
   readonly operation = computed(() => this.job.value?.operations[this.active.value]);
   readonly selection = computed((): readonly number[] => {
     const faces = this.operation.value?.faces ?? [];
     return faces === "all" ? (this.part.value?.faces.map((face) => face.id) ?? []) : faces;
+  });
+  /** True if the operation on show is flank milled, by choice or by proposal. */
+  readonly isFlank = computed(() => {
+    const [strategy, advice] = [this.operation.value?.strategy, this.advice.value];
+    return (strategy === "auto" && advice && "strategy" in advice ? advice.strategy : strategy) === "flank";
   });
   /** The result, as long as it is that of the job on screen. */
   readonly fresh = computed(() => {

@@ -1,6 +1,9 @@
 import {
   AmbientLight,
+  BufferGeometry,
   DirectionalLight,
+  Line,
+  LineBasicMaterial,
   Mesh,
   MeshBasicMaterial,
   PerspectiveCamera,
@@ -21,6 +24,7 @@ import { PartModel } from "./part-model.js";
 
 export interface Pointed {
   face: number;
+  point: Vec3;
   /** On the error map: mm, or NaN where unreached. */
   error?: number;
 }
@@ -44,6 +48,10 @@ export class Viewer {
     new RingGeometry(0.8, 1, 40),
     new MeshBasicMaterial({ color: "#e0218a", depthTest: false }),
   );
+  private readonly ruling = new Line(
+    new BufferGeometry(),
+    new LineBasicMaterial({ color: "#e0218a", depthTest: false }),
+  );
   private controls?: OrbitControls;
   private part?: PartModel;
   private operation?: OperationModel;
@@ -58,8 +66,9 @@ export class Viewer {
     lamp.position.set(-0.35, 0.55, 1);
     this.camera.add(lamp, lamp.target);
     this.marker.visible = false;
-    this.marker.renderOrder = 1;
-    this.scene.add(this.camera, new AmbientLight("#fff", 1.3), this.marker);
+    this.marker.renderOrder = this.ruling.renderOrder = 1;
+    this.ruling.visible = this.ruling.frustumCulled = false;
+    this.scene.add(this.camera, new AmbientLight("#fff", 1.3), this.marker, this.ruling);
 
     const resize = (): void => {
       this.renderer.setPixelRatio(Math.min(2, devicePixelRatio));
@@ -101,7 +110,7 @@ export class Viewer {
     const { operation } = this;
     const onMap =
       operation?.map.visible && ray.intersectObject(operation.map).find((own) => operation.map.faceAt(own) === face);
-    return { face, error: onMap ? operation.errorAt(onMap) : undefined };
+    return { face, point: hit.point.toArray(), error: onMap ? operation.errorAt(onMap) : undefined };
   }
 
   showPart(view: PartView): void {
@@ -124,6 +133,14 @@ export class Viewer {
       this.operation.path.visible = display.path;
     }
     this.part?.paint(new Set(display.selection), this.hovered, Boolean(this.operation) && display.map);
+    this.draw();
+  }
+
+  showRuling(ends: readonly Vec3[] | undefined): void {
+    if (ends === this.ruling.userData.ends) return;
+    this.ruling.userData.ends = ends;
+    this.ruling.visible = ends !== undefined;
+    if (ends) this.ruling.geometry.setFromPoints(ends.map((end) => new Vector3(...end)));
     this.draw();
   }
 

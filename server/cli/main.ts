@@ -71,6 +71,19 @@ const plan = program
   });
 for (const option of jobOptions()) plan.addOption(option);
 
+const compare = program
+  .command("compare")
+  .description("plan and verify every flank positioning on a face, and find the largest tool that holds the tolerance")
+  .argument("<input>", "a STEP file, or a job file (.json)")
+  .option("--json", "print JSON, with the error curves")
+  .addHelpText(
+    "after",
+    "\nOf several faces it takes the most twisted. Each method gets one pass, unless --passes says otherwise.",
+  )
+  .action(async (input: string, flags: Flags) => (await import("./compare.js")).compareCommand(input, flags));
+const NOT_COMPARED = ["name", "strategy", "scallop", "feed", "spindle", "origin", "post", "material"];
+for (const option of jobOptions()) compare.addOption(option.hideHelp(NOT_COMPARED.includes(option.attributeName())));
+
 // A reader such as `head` may leave before all is printed.
 process.stdout.on("error", () => process.exit());
 

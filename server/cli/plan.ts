@@ -1,34 +1,16 @@
-import { dirname, resolve } from "node:path";
-import { SingleBar } from "cli-progress";
 import type { Report } from "../../src/job/report.js";
-import { type JobResult, runJob } from "../../src/job/run.js";
-import { type Job, parseJob } from "../../src/job/schema.js";
+import { runJob } from "../../src/job/run.js";
 import { InputError } from "../../src/math/errors.js";
 import { formatToolSpec } from "../../src/tool/spec.js";
 import { isExportable } from "../../src/verify/problem.js";
-import { checkOutputFolder, readJsonFile, replaceFiles } from "../files.js";
+import { checkOutputFolder, replaceFiles } from "../files.js";
 import { RESULT_FILES, resultFiles } from "../report/files.js";
 import { microns } from "../report/palette.js";
 import { formatShare, verdictOf } from "../report/verdict.js";
-import { type Flags, jobFromFlags, withFlags } from "./flags.js";
+import { type Flags } from "./flags.js";
+import { readJob } from "./job.js";
 import { loadPart } from "./part.js";
-
-async function readJob(input: string, flags: Flags): Promise<{ job: Job; partPath: string }> {
-  if (!/\.json$/i.test(input)) {
-    if (flags.faces === undefined)
-      throw new InputError(`--faces is missing. Give ids such as 3,7 ("copeau faces" lists them), or all.`);
-    return { job: jobFromFlags(input, flags), partPath: input };
-  }
-  const saved = await readJsonFile(input);
-  let job: Job;
-  try {
-    job = parseJob(saved);
-  } catch (error) {
-    throw error instanceof InputError ? new InputError(`${input}: ${error.message}`) : error;
-  }
-  // A job saved on Windows names its part with backslashes.
-  return { job: withFlags(job, flags), partPath: resolve(dirname(input), job.part.replaceAll("\\", "/")) };
-}
+import { withProgress } from "./progress.js";
 
 /** Control characters in a name would be commands to the terminal. */
 export const printable = (text: string): string => text.replace(/\p{Cc}/gu, " ");
@@ -36,7 +18,7 @@ export const printable = (text: string): string => text.replace(/\p{Cc}/gu, " ")
 function summary(report: Report): string[] {
   const { title, detail, time, notes } = verdictOf(report);
   const lines = [`${title}. ${detail}${report.status === "empty" ? "" : ` About ${time} on ${report.machine}.`}`];
-  report.operations.forEach(({ name, tool, error, unreached, feedLength, reason }, index) => {
+  report.operations.forEach(({ name, tool, error, unreached, feedLength, reason, method, passes }, index) => {
     const { shape, diameter, fluteLength, stickOut } = tool;
     const corner = shape === "bull" || shape === "taper" ? tool.cornerRadius : undefined;
     const spec = formatToolSpec({
@@ -49,7 +31,7 @@ function summary(report: Report): string[] {
     });
     lines.push(
       `  ${index + 1}. ${name}, ${spec}. ${reason}`,
-      `     gouge ${microns(error.gouge)} µm, left ${microns(error.left)} µm, unreached ${formatShare(unreached)}, ${Math.round(feedLength)} mm at feed`,
+      `     gouge ${microns(error.gouge)} µm, left ${microns(error.left)} µm, unreached ${formatShare(unreached)}, ${Math.round(feedLength)} mm at feed${method ? `; ${method}, ${passes} ${passes === 1 ? "pass" : "passes"}` : ""}`,
     );
   });
   for (const { status, message, remedy, point, operation } of report.problems) {
@@ -67,26 +49,12 @@ export async function planCommand(input: string, flags: Flags): Promise<number> 
     throw new InputError("--out is missing. Name the folder for the results.");
   await checkOutputFolder(flags.out);
 
-  // It draws on a terminal only. Planning blocks the thread, so it must draw at each update rather than on a timer.
-  const bar = new SingleBar({
-    format: "{bar} {percentage}%  {stage}",
-    clearOnComplete: true,
-    linewrap: true,
-    barsize: 30,
-    barCompleteChar: "█",
-    barIncompleteChar: "░",
-  });
-  let result: JobResult;
-  let files: ReturnType<typeof resultFiles>;
-  bar.start(1, 0, { stage: "Reading the part" });
-  try {
+  const { result, files } = await withProgress(async (onProgress) => {
     const part = await loadPart(partPath);
-    result = runJob(part, job, ({ share, stage }) => bar.update(0.05 + 0.9 * share, { stage }));
-    bar.update(0.95, { stage: "Writing" });
-    files = resultFiles(part, result, flags.force === true);
-  } finally {
-    bar.stop();
-  }
+    const planned = runJob(part, job, onProgress);
+    onProgress({ share: 1, stage: "Writing" });
+    return { result: planned, files: resultFiles(part, planned, flags.force === true) };
+  });
   await replaceFiles(flags.out, files);
 
   const { status } = result.report;

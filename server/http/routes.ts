@@ -2,7 +2,8 @@ import express, { type Request, Router } from "express";
 import { MAX_STEP_BYTES } from "../../src/cad/step-text.js";
 import type { Part } from "../../src/geometry/part.js";
 import { JOB_VERSION, type Job, parseJob } from "../../src/job/schema.js";
-import type { Example, OpenPart } from "../api.js";
+import { InputError } from "../../src/math/errors.js";
+import { type ComparisonLine, type Example, type OpenPart } from "../api.js";
 import { MAX_JOB_BYTES, readJsonFile, readPartFile } from "../files.js";
 import { inPackage } from "../paths.js";
 import { PROGRAM_FILES, RESULT_FILES } from "../report/files.js";
@@ -60,6 +61,25 @@ export function partRoutes(parts: PartStore, runs: RunStore, workers: Workers): 
 
   router.post("/parts/:id/proposal", json, async (request, response) => {
     response.json(await workers.propose(await partOf(request), parseJob(request.body)));
+  });
+
+  router.post("/parts/:id/comparison", json, async (request, response) => {
+    const [part, job] = [await partOf(request), parseJob(request.body)];
+    const leaving = new AbortController();
+    response.on("close", () => leaving.abort());
+    const send = (line: ComparisonLine): void => {
+      if (!response.headersSent) response.type("application/x-ndjson");
+      if (!response.writableEnded) response.write(`${JSON.stringify(line)}\n`);
+    };
+    try {
+      send({ comparison: await workers.compare(part, job, { signal: leaving.signal, onProgress: send }) });
+    } catch (error) {
+      if (leaving.signal.aborted) return;
+      if (!response.headersSent) throw error;
+      if (!(error instanceof InputError)) console.error(error);
+      send({ error: error instanceof InputError ? error.message : "The comparison stopped on an internal error." });
+    }
+    response.end();
   });
 
   router.post("/parts/:id/runs", json, async (request, response) => {

@@ -47,7 +47,10 @@ export class RunStore {
     this.byPart.set(partId, run);
 
     this.workers
-      .run(part, job, controller.signal, (progress) => update({ state: "running", ...progress }))
+      .run(part, job, {
+        signal: controller.signal,
+        onProgress: (progress) => update({ state: "running", ...progress }),
+      })
       .then((result) => {
         if (run.state.state === "running") run.result = result;
         update({ state: "done" });

@@ -74,7 +74,7 @@ export function resultView(part: Part, { job, report, operations }: JobResult, f
     viewpoints: report.problems.map(({ face, point }) =>
       face && point ? viewpoint(part, face, point, report.setup.z) : null,
     ),
-    operations: operations.map(({ mesh, map, motion }, index) => {
+    operations: operations.map(({ mesh, map, motion, rulings }, index) => {
       const { allowed } = report.operations[index];
       let elapsed = 0;
       return {
@@ -85,6 +85,7 @@ export function resultView(part: Part, { job, report, operations }: JobResult, f
         poses: pack(new Float32Array(motion.path.poses)),
         kinds: pack(motion.path.kinds),
         times: pack(Float32Array.from(motion.seconds, (seconds) => (elapsed += seconds))),
+        rulings,
         outline: toolOutline(motion.path.tool),
       };
     }),

@@ -5,7 +5,7 @@ import type { Part } from "../../src/geometry/part.js";
 import { type JobProgress, type JobResult } from "../../src/job/run.js";
 import type { Job } from "../../src/job/schema.js";
 import { InputError } from "../../src/math/errors.js";
-import type { ProposalView } from "../api.js";
+import { type ComparisonView, type ProposalView } from "../api.js";
 import { errorCode } from "../files.js";
 import { type OnshapeFace } from "../onshape/snapshot.js";
 import { inPackage } from "../paths.js";
@@ -14,6 +14,12 @@ import type { FinishedRun, ImportedPart, Outcome } from "./tasks.js";
 
 const DEFAULT_MEMORY_MB = 3072;
 const IMPORT_SECONDS = 180;
+
+interface Watch {
+  /** Aborting ends the worker, wherever it is. */
+  signal: AbortSignal;
+  onProgress: (progress: JobProgress) => void;
+}
 
 /** Runs all heavy work off the server's thread. A worker that dies fails its own task alone. */
 export class Workers {
@@ -81,17 +87,19 @@ export class Workers {
     return this.unwrap(this.pool.run({ part, result }, { name: "drawing" }));
   }
 
-  /** Aborting ends the worker, wherever it is. */
-  async run(
-    part: Part,
-    job: Job,
-    signal: AbortSignal,
-    onProgress: (progress: JobProgress) => void,
-  ): Promise<FinishedRun> {
+  run(part: Part, job: Job, watch: Watch): Promise<FinishedRun> {
+    return this.watched("run", part, job, watch);
+  }
+
+  compare(part: Part, job: Job, watch: Watch): Promise<ComparisonView> {
+    return this.watched("compare", part, job, watch);
+  }
+
+  private async watched<T>(name: string, part: Part, job: Job, { signal, onProgress }: Watch): Promise<T> {
     const { port1, port2 } = new MessageChannel();
     port1.on("message", onProgress);
     try {
-      return await this.unwrap(this.pool.run({ part, job, port: port2 }, { signal, transferList: [port2] }));
+      return await this.unwrap(this.pool.run({ part, job, port: port2 }, { name, signal, transferList: [port2] }));
     } finally {
       port1.close();
     }

@@ -3,14 +3,16 @@
 import type { MessagePort } from "node:worker_threads";
 import { importStep } from "../../src/cad/import-step.js";
 import type { Part } from "../../src/geometry/part.js";
+import { compareMethods } from "../../src/job/compare.js";
 import { resolveOperation } from "../../src/job/resolve.js";
 import { type JobResult, runJob } from "../../src/job/run.js";
 import type { Job } from "../../src/job/schema.js";
 import { InputError } from "../../src/math/errors.js";
-import type { PartView, ProposalView, ResultFile } from "../api.js";
+import { type ComparisonView, type PartView, type ProposalView, type ResultFile } from "../api.js";
 import { drawingOf } from "../onshape/drawing.js";
 import { matchFaces } from "../onshape/match.js";
 import { type OnshapeFace } from "../onshape/snapshot.js";
+import { comparisonNotes } from "../report/comparison.js";
 import { RESULT_FILES, resultFiles } from "../report/files.js";
 import { partView, resultView } from "./pack.js";
 
@@ -60,7 +62,7 @@ export interface FinishedRun {
 
 export function run({ part, job, port }: { part: Part; job: Job; port: MessagePort }): Promise<Outcome<FinishedRun>> {
   return attempt(() => {
-    const result = runJob(part, job, (progress) => port.postMessage(progress));
+    const result = runJob(part, job, (progress) => port.postMessage(progress), { rulings: true });
     port.postMessage({ share: 1, stage: "Writing the report" });
     const files = resultFiles(part, result, true);
     const view = resultView(
@@ -69,6 +71,21 @@ export function run({ part, job, port }: { part: Part; job: Job; port: MessagePo
       RESULT_FILES.filter((name) => files[name] !== undefined),
     );
     return { view: JSON.stringify(view), exportable: view.exportable, raw: result, files };
+  });
+}
+
+export function compare({
+  part,
+  job,
+  port,
+}: {
+  part: Part;
+  job: Job;
+  port: MessagePort;
+}): Promise<Outcome<ComparisonView>> {
+  return attempt(() => {
+    const comparison = compareMethods(part, job, (progress) => port.postMessage(progress));
+    return { ...comparison, notes: comparisonNotes(comparison) };
   });
 }
 

@@ -68,6 +68,12 @@ export function rulingAt(ruled: Ruled, t: number): Ruling {
   return { ends: [rails[0].point, rails[1].point], normals: [low, high], twist: angleBetween(low, high) };
 }
 
+/** How hollow the face is across the ruling at a point of a rail: 1/mm, positive on the side of `rulingAt`'s normals. */
+export function hollowAcross({ first, second }: RailPoint, ruling: Vec3): number {
+  const across = reject(first, unit(ruling));
+  return dot(second, unit(cross(ruling, first))) / dot(across, across);
+}
+
 /**
  * A face seen as straight lines between two rails. The parameter t runs across the rulings. The rails box the
  * trimmed face in, so they are smooth whatever its trims do.
@@ -166,6 +172,18 @@ export class RuledFace implements Ruled {
   /** The largest twist, radians. */
   twist(): number {
     return Math.max(...spread(...this.range, 40).map((t) => rulingAt(this, t).twist));
+  }
+
+  /** The smallest radius with which the face is hollow across its rulings, mm; Infinity if it is nowhere so. */
+  tightestRadius(): number {
+    const hollows = spread(...this.range, EXTENT_BINS).flatMap((t) => {
+      const [low, high] = rulingAt(this, t).ends;
+      const outward = this.face.reversed ? 1 : -1;
+      return spread(...this.extent(t), 2).map(
+        (share) => outward * hollowAcross(this.rail(share, t), sub(high, low)) || 0,
+      );
+    });
+    return 1 / Math.max(0, ...hollows);
   }
 
   /** How far the face strays from its rulings, mm, and the longest of them. */

@@ -5,6 +5,7 @@ import { MACHINES, type MachineName } from "../machine/machine.js";
 import { firstLeaning, type Motion, planMotion } from "../machine/motion.js";
 import { setupFor } from "../machine/setup.js";
 import { minBy } from "../math/solvers.js";
+import { rounded } from "../math/text.js";
 import { addScaled, dot, toDegrees, unit, type Vec3 } from "../math/vec3.js";
 import { writeApt } from "../nc/apt.js";
 import { POSTS } from "../nc/posts.js";
@@ -19,6 +20,7 @@ import { type Progress } from "../verify/target.js";
 import { type Verification, verify } from "../verify/verify.js";
 import { holdingNotes, type OperationReport, REPORT_VERSION, type Report } from "./report.js";
 import { resolveJob } from "./resolve.js";
+import { profileRulings, type RulingProfile } from "./rulings.js";
 import type { Job } from "./schema.js";
 
 export interface JobProgress {
@@ -30,21 +32,25 @@ export interface JobProgress {
 export interface JobResult {
   job: Job;
   report: Report;
-  operations: { motion: Motion; mesh: Mesh; map: Float32Array }[];
+  operations: { motion: Motion; mesh: Mesh; map: Float32Array; rulings: RulingProfile[] }[];
 }
 
 /** The share of a job's time that planning takes; verifying takes the rest. */
 const PLANNING_SHARE = 0.6;
 
-const rounded = (value: number, decimals: number): number => Number(value.toFixed(decimals)) + 0;
 const roundedPoint = ([x, y, z]: Vec3, decimals: number): Vec3 => [
   rounded(x, decimals),
   rounded(y, decimals),
   rounded(z, decimals),
 ];
 
-/** Plans every operation, fits it to the machine, and verifies what the machine would then run. */
-export function runJob(part: Part, job: Job, onProgress: (progress: JobProgress) => void = () => {}): JobResult {
+/** Plans every operation, fits it to the machine, and verifies what the machine would then run. Rulings are profiled on request. */
+export function runJob(
+  part: Part,
+  job: Job,
+  onProgress: (progress: JobProgress) => void = () => {},
+  wanted = { rulings: false },
+): JobResult {
   const resolved = resolveJob(part, job);
   const setup = setupFor(unit(job.up), job.origin);
   const stage = (verb: string, index: number, from: number, span: number): Progress => {
@@ -65,7 +71,7 @@ export function runJob(part: Part, job: Job, onProgress: (progress: JobProgress)
   const machine: MachineName = job.machine !== "auto" ? job.machine : leans ? "generic-ac" : "generic-3axis";
   const tools = [...new Set(plans.map(({ path }) => JSON.stringify(path.tool)))];
 
-  const outcomes = plans.map(({ target, path, problems: planned, passes }, index) => {
+  const outcomes = plans.map(({ target, path, problems: planned, flank }, index) => {
     const { name, strategy, reason, request } = resolved[index];
     const progress = stage("Verifying", index, PLANNING_SHARE, 1 - PLANNING_SHARE);
     const motion = planMotion(path, MACHINES[machine], setup, target.tolerance);
@@ -79,7 +85,7 @@ export function runJob(part: Part, job: Job, onProgress: (progress: JobProgress)
       status: worstStatus(problems),
       strategy,
       reason,
-      ...(passes && { method: request.method, passes }),
+      ...(flank && { method: request.method, passes: flank.passes }),
       faces: request.faces.map((face) => face.id),
       tool: { ...dimensions, taperAngle: rounded(toDegrees(taper), 6) },
       toolNumber: tools.indexOf(JSON.stringify(path.tool)) + 1,
@@ -98,7 +104,8 @@ export function runJob(part: Part, job: Job, onProgress: (progress: JobProgress)
       belowPart: rounded(depthBelowPart(part, motion.path, setup.axes[2]), 2),
       layers: { toolpath: error },
     };
-    return { summary, problems, result: { motion, mesh: target.mesh, map: verified.map } };
+    const rulings = flank && wanted.rulings ? profileRulings(flank.ribbons, target, motion.path) : [];
+    return { summary, problems, result: { motion, mesh: target.mesh, map: verified.map, rulings } };
   });
 
   const problems = outcomes

@@ -27,7 +27,7 @@ export interface Program {
   squares: Rows;
 }
 
-const MAX_STEPS = 60;
+const MAX_STEPS = 120;
 /** A step stops this share of the way to the border of the feasible region. */
 const STEP_SHARE = 0.99;
 

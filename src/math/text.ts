@@ -12,6 +12,9 @@ export function decodeText(bytes: Uint8Array): string {
   }
 }
 
+/** Never −0, which JSON would not give back. */
+export const rounded = (value: number, decimals: number): number => Number(value.toFixed(decimals)) + 0;
+
 /** A length in mm for a message, to three or four significant figures. */
 export function formatMm(value: number): string {
   return `${Number(value.toPrecision(Math.abs(value) >= 100 ? 4 : 3))} mm`;

@@ -49,7 +49,7 @@ export function propose(question: Question, strategy: StrategyName | "auto", too
   if (strategy === "flank" || (strategy === "auto" && allRuled && (onlyFlank || walls))) {
     const trial = tool ? tryTool(question, ruled, tool) : sizeFlankTool(question, ruled, twist);
     if (strategy === "flank" || (onlyFlank && (walls || trial.coverage > 0)) || trial.coverage >= LEAST_COVERAGE) {
-      if (tool) return flank(withReach(tool, question, ruled));
+      if (tool || trial.coverage === 0) return flank(withReach(trial.spec, question, ruled));
       const missing = question.passes === "auto" ? "needs several passes" : "does about as well as any";
       return flank(
         trial.spec,

@@ -1,5 +1,6 @@
 import type { Face } from "../geometry/face.js";
 import type { Part } from "../geometry/part.js";
+import { type Ribbon } from "../geometry/ribbon.js";
 import type { Vec3 } from "../math/vec3.js";
 import type { Speeds, Toolpath } from "../path/toolpath.js";
 import type { Tool } from "../tool/tool.js";
@@ -43,8 +44,8 @@ export interface Plan {
   path: Toolpath;
   /** What the strategy knows it left out, and why. */
   problems: Problem[];
-  /** The most flank passes on any wall. */
-  passes?: number;
+  /** Of flank milling: its walls, and the most passes on any. */
+  flank?: { ribbons: Ribbon[]; passes: number };
 }
 
 export interface Strategy {

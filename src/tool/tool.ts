@@ -85,6 +85,10 @@ export function sideStart({ cornerRadius, taper }: Profile): number {
   return cornerRadius * (1 - Math.sin(taper));
 }
 
+/** Such a shank cannot follow the flutes down a wall. */
+export const hasThickShank = (tool: Tool): boolean =>
+  tool.shankDiameter > 2 * sideRadius(tool, tool.fluteLength) + 1e-9;
+
 export const endsInBall = (tool: Profile): boolean => Math.abs(tool.diameter / 2 - tool.cornerRadius) < 1e-9;
 
 /** Where the tip is when the tool's corner touches a point that has the given outward normal. */

@@ -2,10 +2,14 @@ import { type BoxTree, buildBoxTree, emptyBoxes, growBox, itemsNear } from "../g
 import type { SurfacePoint } from "../geometry/face.js";
 import { distance, norm, readVec, type Vec3 } from "../math/vec3.js";
 import { newSweepResult, POSE_SIZE, sweptDistance } from "../tool/sweep.js";
-import { cutterSection, type Section, sideRadius } from "../tool/tool.js";
+import { cutterSection, type Section, sideRadius, type Tool } from "../tool/tool.js";
 import type { Pieces } from "./pieces.js";
+import { type Target } from "./target.js";
 
 const HEIGHT_PRECISION = 1e-6;
+
+/** Material this high (mm) counts as uncut. */
+export const uncutHeight = ({ maxLeft }: Target, tool: Tool): number => Math.max(2, 2 * maxLeft, tool.cornerRadius / 2);
 
 /** The pieces that matter near a point, each with the tangent plane of its distance there: gradient, then value. */
 export interface Candidates {

@@ -2,7 +2,7 @@ import { buildBoxTree, emptyBoxes, growBox } from "../geometry/box-tree.js";
 import { type SurfacePoint, surfacePointAt } from "../geometry/face.js";
 import { addScaled, cross, distance, length, lerp, readVec, sub } from "../math/vec3.js";
 import { crestBound } from "./crest.js";
-import { type Candidates, Heights } from "./heights.js";
+import { type Candidates, Heights, uncutHeight } from "./heights.js";
 import type { Pieces } from "./pieces.js";
 import { type Obstacle, type ReachTest, reachTest } from "./reach.js";
 import type { Progress, Target } from "./target.js";
@@ -41,20 +41,13 @@ export interface SurveyOptions {
   progress?: Progress;
 }
 
-/** Material this high (mm) counts as uncut, unless the target allows more. */
-const UNCUT = 2;
-
 /**
  * Measures the material left on the target, triangle by triangle. Each is split until a bound shows that no
  * higher crest hides between its samples.
  */
 export function survey(target: Target, pieces: Pieces, options: SurveyOptions): void {
   const { mesh, allowance } = target;
-  const heights = new Heights(
-    pieces,
-    options.pieces,
-    Math.max(UNCUT, 2 * target.maxLeft, pieces.tool.cornerRadius / 2),
-  );
+  const heights = new Heights(pieces, options.pieces, uncutHeight(target, pieces.tool));
   const explorer = new TriangleExplorer(target, heights, reachTest(target, pieces, heights), options);
   const boxes = emptyBoxes(options.triangles.length);
   options.triangles.forEach((triangle, item) => {

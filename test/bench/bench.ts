@@ -1,4 +1,5 @@
 // Times whole jobs with the part already loaded: planning and verification. Each run has a process of its own.
+
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
@@ -6,6 +7,9 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { serialize } from "node:v8";
 import { importStep } from "../../src/cad/import-step.js";
+import { spread } from "../../src/math/solvers.js";
+import { POSITIONINGS } from "../../src/strategies/flank/methods/table.js";
+import { ribbonOf } from "../support/ribbons.js";
 import { liu, partOf, type Sheet, wave } from "../support/shapes.js";
 
 const RUNS = 3;
@@ -21,13 +25,17 @@ async function analytic(name: string, sheet: () => Sheet) {
 const single = (operation: object) => ({ version: 1, part: "bench", operations: [{ faces: [1], ...operation }] });
 const example = (name: string) => JSON.parse(readFileSync(here(`../../examples/${name}.json`), "utf8"));
 
+const onLiu = (name: string, target: string, options: object) => ({
+  name: `liu, ${name}`,
+  target,
+  part: () => analytic("liu", () => liu),
+  job: single({ strategy: "flank", tool: "flat:d20,l60", tolerance: 0.001, ...options }),
+});
+
 const CASES = [
-  {
-    name: "liu, flank",
-    target: "about 1 s",
-    part: () => analytic("liu", () => liu),
-    job: single({ strategy: "flank", tool: "flat:d20,l60", tolerance: 0.001 }),
-  },
+  onLiu("centred", "about 1 s", { method: "centred" }),
+  onLiu("optimal, one pass", "2 s", { passes: 1 }),
+  onLiu("optimal, passes as needed", "2 s", {}),
   {
     name: "wave, scallop",
     target: "10 s, 1 GB",
@@ -65,3 +73,10 @@ for (const { name, target, part, job } of CASES) {
 rmSync(folder, { recursive: true });
 console.log(`Node ${process.versions.node}, ${cpus().length} x ${cpus()[0].model}; one thread, ${RUNS} cold runs each`);
 console.table(rows);
+
+const ribbon = ribbonOf(await analytic("liu", () => liu));
+const stops = spread(0, ribbon.length, 20_000);
+const start = performance.now();
+const placed = stops.filter((t) => typeof POSITIONINGS.centred(ribbon, t, { radius: 10, taper: 0 }) !== "string");
+const rate = (1000 * placed.length) / (performance.now() - start);
+console.log(`Centred positions on liu: ${Math.round(rate)} a second (target: 10000)`);

@@ -52,7 +52,7 @@ async function download(page: Page, name: string) {
 
 /** Moves the pointer over the view until the readout matches, and leaves it there. */
 async function pointAt(page: Page, readout: RegExp) {
-  const box = await page.locator("canvas").boundingBox();
+  const box = await page.locator(".canvas canvas").boundingBox();
   for (let n = 0; box && n < 150; n++) {
     const [x, y] = [
       box.x + box.width * (0.25 + ((0.5 + n * 0.7549) % 1) / 2),
@@ -71,7 +71,7 @@ test("the impeller, in a full window: from the ready example to the files", asyn
   expect(await generate(page)).toMatch(/In tolerance where the tool reaches[\s\S]*five axes/);
   await pointAt(page, /^Face \d+: \d+\.\d µm (left|too deep)$/);
 
-  const view = () => page.locator("canvas").screenshot();
+  const view = () => page.locator(".canvas canvas").screenshot();
   await page.mouse.move(0, 0);
   const still = await view();
   await page.getByRole("slider").fill("10");
@@ -93,6 +93,46 @@ test("the impeller, in a full window: from the ready example to the files", asyn
 
   await page.reload();
   expect(await page.locator(".verdict").innerText()).toMatch(/In tolerance/);
+});
+
+test("a blade, at 340 px: methods are compared, one is taken, and the ruling under the cursor is charted", async () => {
+  const { page } = await openPanel("compare", 340);
+  await type(page, "Faces", "1");
+  await button(page, "Add 6 of the same shape").click();
+  await expect.poll(async () => (await field(page, "Faces").inputValue()).split(",").length).toBe(7);
+  await type(page, "Faces", "1");
+  await page.getByText("Advanced").click();
+  await type(page, "Chord tolerance", "0.01");
+  await button(page, "Compare methods").click();
+  await button(page, "Cancel").click();
+  await button(page, "Compare methods").click();
+  const gougeOf = async (method: string) =>
+    Number(
+      await page
+        .locator("tr", { has: button(page, method) })
+        .locator("td")
+        .nth(1)
+        .innerText(),
+    );
+  expect(await gougeOf("standard")).toBeGreaterThan(10 * (await gougeOf("optimal")));
+  expect(await page.locator(".comparison").innerText()).toMatch(/Largest tool that holds ±0.05 mm with optimal/);
+
+  await button(page, "standard").click();
+  expect(await field(page, "Positioning").inputValue()).toBe("standard");
+  const compared = await gougeOf("standard");
+  expect(await generate(page)).toContain(`${compared} µm too deep`);
+  const chart = () =>
+    page
+      .locator(".ruling canvas")
+      .first()
+      .evaluate((canvas: HTMLCanvasElement) => canvas.toDataURL());
+  const worst = await chart();
+  await pointAt(page, /^Face 1: /);
+  await expect.poll(chart).not.toBe(worst);
+  expect(await page.locator("aside").evaluate((box) => box.scrollWidth > box.clientWidth)).toBe(false);
+
+  await type(page, "Diameter", "3");
+  await page.locator(".comparison").waitFor({ state: "detached" });
 });
 
 test("the mould, at 340 px: from a dropped file and clicked faces to the files", async () => {

@@ -44,6 +44,28 @@ test("flank on the surface of Liu: the band of the centred positioning, as repor
   expectAgreement(operation.error, measured);
 });
 
+test("the optimal pass on it halves that band, and a few passes hold 0.02", async () => {
+  const flags = "--faces 1 --strategy flank --tool flat:d20,l60 --tolerance 0.001";
+  const one = await plan("analytic/liu", `${flags} --passes 1 --force`);
+  const measured = await one.check();
+  expect(measured.band).toBeLessThanOrEqual(0.205);
+  expectAgreement(one.operation.error, measured);
+  const several = await plan("analytic/liu", `${flags} --form-tolerance 0.02`);
+  const { gouge, left, uncut } = await several.check();
+  expect(Math.max(gouge, left)).toBeLessThanOrEqual(0.02);
+  expect([several.code, several.operation.passes, uncut]).toEqual([0, 3, 0]);
+});
+
+test("flank on blades that run into a hub of their own: what is free is cut, and nothing else is touched", async () => {
+  const { code, operation, check } = await plan(
+    "real/impeller_kj66_shapr3d",
+    "--faces 1,3 --strategy flank --up y --tool ball:d4,l30",
+  );
+  expect((await check("all", 20_000)).gouge).toBeLessThanOrEqual(0.02);
+  expect([code, operation.status]).toEqual([0, "incomplete"]);
+  expect(operation.unreached).toBeLessThan(0.5);
+});
+
 test("flank on a helicoid", async () => {
   const { code, check } = await plan(
     "analytic/helicoid",

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { findRulings } from "../../src/geometry/ruled.js";
+import { findRulings, type RuledFace, rulingAt } from "../../src/geometry/ruled.js";
 import { angleBetween, lerp, sub, toDegrees, unit, type Vec3 } from "../../src/math/vec3.js";
 import { cone, partOf, rectangle, type Sheet, spline, terrain } from "../support/shapes.js";
 
@@ -55,7 +55,7 @@ test("a cone has no twist, even up to its apex, and a full turn is closed", () =
 });
 
 test("a plane is ruled along its steepest line", () => {
-  const { ends } = rulingsOf(rectangle([0, 0, 0], [10, 0, 10], [-10, 0, 10]))?.ruling(0) ?? { ends: [] };
+  const { ends } = rulingAt(rulingsOf(rectangle([0, 0, 0], [10, 0, 10], [-10, 0, 10])) as RuledFace, 0);
   expect(angleBetween(unit(sub(ends[1], ends[0])), [0, 0, 1])).toBeLessThan(1e-9);
 });
 

@@ -88,7 +88,7 @@ test.each([
 test("a proposed ball fits the hollow, and a tighter form tolerance gets a thinner flank tool", () => {
   const diameter = (...args: Parameters<typeof resolveJob>) => resolveJob(...args)[0].tool.diameter;
   expect(diameter(partOf({ ...ridge(-2.5, 1, 1000), reversed: true }), jobOf({ strategy: "scallop" }))).toBe(4);
-  expect(diameter(partOf(liu), jobOf({ formTolerance: 0.06 }))).toBeLessThan(
+  expect(diameter(partOf(liu), jobOf({ formTolerance: 0.03 }))).toBeLessThan(
     diameter(partOf(liu), jobOf({ formTolerance: 0.5 })),
   );
 });

@@ -53,7 +53,7 @@ test("names stay comments in both programs", () => {
 });
 
 test("a result out of tolerance gives programs only by force, and they then say so", () => {
-  const { result, programs } = planned(partOf(liu), { tool: "flat:d20,l60" });
+  const { result, programs } = planned(partOf(liu), { tool: "flat:d20,l60", passes: 1 });
   expect(writePrograms(result)).toEqual({});
   for (const text of [programs.apt, programs.gcode]) expect(text).toContain("EXPORTED BY OVERRIDE");
 });
@@ -91,7 +91,7 @@ describe("LinuxCNC's interpreter", () => {
   const same = (v: Vec3) => v;
   const cases: [string, () => ReturnType<typeof planned>, (v: Vec3) => Vec3, Vec3][] = [
     ["three axes", () => planned(hill, { tool: "ball:d6", scallop: 0.05, name: HOSTILE }), same, [0, 0, 0]],
-    ["table A-C", () => planned(partOf(liu), { tool: "flat:d20,l60" }), same, [0, 0, 0]],
+    ["table A-C", () => planned(partOf(liu), { tool: "flat:d20,l60", passes: 1 }), same, [0, 0, 0]],
     [
       "a full turn of C",
       () => planned(partOf(cone(60, 50, 20, [0, 2 * Math.PI])), { tool: "flat:d10" }),

@@ -40,7 +40,7 @@ test("patches float just above a curved face, on the side that is machined", () 
 });
 
 test("bands show where the face is out of tolerance, and where it is unreached", () => {
-  const names = drawn(partOf(liu), { tool: "flat:d20,l60" }).bands.map(({ name }) => name);
+  const names = drawn(partOf(liu), { tool: "flat:d20,l60", method: "centred" }).bands.map(({ name }) => name);
   expect(names).toEqual(
     expect.arrayContaining(["Copeau: over 50 µm too deep", "Copeau: over 50 µm left", "Copeau: up to 25 µm left"]),
   );

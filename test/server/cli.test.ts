@@ -33,6 +33,22 @@ test("faces lists each face, as a table and as JSON", async () => {
   expect((await copeau("faces", IMPELLER)).stdout).toMatch(/^ +1 +bspline +488\.\d\d +yes +27\.\d°$/m);
 });
 
+test("compare prints a table with a chart, or JSON", async () => {
+  const flags = [...BLADE, "--tolerance", "0.02", "--form-tolerance", "0.03"];
+  const [table, json] = await Promise.all([
+    copeau("compare", IMPELLER, ...flags),
+    copeau("compare", IMPELLER, ...flags, "--json"),
+  ]);
+  const { gouge } = JSON.parse(json.stdout).methods[0];
+  expect(gouge).toBeGreaterThan(0.1);
+  expect(table.stdout).toMatch(new RegExp(`^software +${Math.round(1000 * gouge)} .* █{20}`, "m"));
+  expect(table.stdout).toMatch(/^Twist \(°\) +27\.\d[\s\S]*Largest tool that holds ±0.03 mm with optimal: Ø/m);
+  expect(await copeau("compare", IMPELLER, "--faces", "2")).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining("not ruled"),
+  });
+});
+
 test("flags and a job file in UTF-16 give the same files, byte for byte", async () => {
   const byFlags = await copeau(
     "plan",
@@ -108,7 +124,7 @@ test.each<[string, () => string[], RegExp]>([
   ["a broken job", () => [scratch("broken.json")], /not valid JSON/],
   ["no faces", () => [MOULD], /--faces is missing/],
   ["an unknown face", () => [MOULD, "--faces", "33"], /no face 33: the part has faces 1 to 32/],
-  ["a face that is not ruled", () => [MOULD, "--faces", "5", "--strategy", "flank"], /Face 5 .* not ruled/],
+  ["a face that is not ruled", () => [IMPELLER, "--faces", "2", "--strategy", "flank"], /Face 2 .* not ruled/],
   ["a flipped solid", () => [MOULD, "--faces", "5", "--flip"], /belongs to a solid/],
   ["a negative value", () => [MOULD, "--faces", "5", "--scallop", "-1"], /--scallop: -1 mm is out of range/],
   ["a tool of no size", () => [MOULD, "--faces", "5", "--tool", "ball:d0"], /--tool \(diameter\): 0 mm/],

@@ -129,8 +129,27 @@ test("a worker that runs out of memory fails its job alone", async () => {
   const workers = new Workers(48);
   const plate = partOf(rectangle([0, 0, 0], [400, 0, 0], [0, 400, 0]));
   const run = (scallop: number) =>
-    workers.run(plate, jobOf({ tool: "ball:d20", scallop }), new AbortController().signal, () => {});
+    workers.run(plate, jobOf({ tool: "ball:d20", scallop }), {
+      signal: new AbortController().signal,
+      onProgress: () => {},
+    });
   await expect(run(0.003)).rejects.toThrow(/more than 48 MB/);
   expect((await run(2)).exportable).toBe(true);
   await workers.close();
+});
+
+test("a comparison streams its progress and then its table, and a face that is not ruled is refused", async () => {
+  const reply = await api(
+    "POST",
+    `parts/${part}/comparison`,
+    jobOf({ faces: [8], tool: "flat:d6,l30", tolerance: 0.05 }),
+  );
+  const lines = (await reply.text())
+    .trim()
+    .split("\n")
+    .map((line) => JSON.parse(line));
+  expect(lines[0]).toEqual({ share: 0, stage: "Trying software" });
+  expect(lines.at(-1).comparison.notes.largestTool).toMatch(/no twist/);
+  const refused = await api("POST", `parts/${part}/comparison`, jobOf({ faces: [999] }));
+  expect([refused.status, (await refused.json()).error]).toEqual([400, expect.stringContaining("no face 999")]);
 });

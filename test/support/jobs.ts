@@ -1,6 +1,7 @@
 import type { Part } from "../../src/geometry/part.js";
 import { runJob, writePrograms } from "../../src/job/run.js";
 import { type JobInput, parseJob } from "../../src/job/schema.js";
+import { CUT, LEAD, poseAt, type Toolpath } from "../../src/path/toolpath.js";
 import { distancesToPath, readApt, scatter } from "./oracle.js";
 
 export function jobOf(operation: Partial<JobInput["operations"][0]>, setup: Partial<JobInput> = {}) {
@@ -16,6 +17,9 @@ export function planned(part: Part, ...job: Parameters<typeof jobOf>) {
   /** The oracle's signed errors at scattered points of a face. */
   const errorsOn = (face: number, count: number, keep?: (u: number, v: number) => boolean) =>
     distancesToPath(path.tool, moves, scatter(part.faces[face - 1], count, keep));
+  /** How often the tool leaves the part. */
+  const stages = [...path.kinds].filter((kind) => kind !== LEAD);
+  const retracts = stages.filter((kind, move) => kind === CUT && stages[move + 1] !== CUT).length;
   const codes = result.report.problems.map(({ code }) => code);
   return {
     result,
@@ -26,5 +30,13 @@ export function planned(part: Part, ...job: Parameters<typeof jobOf>) {
     moves,
     path,
     errorsOn,
+    retracts,
   };
 }
+
+/** The ends of the cutting moves. */
+export const cuts = (path: Toolpath) =>
+  [...path.kinds.keys()].filter((move) => path.kinds[move] === CUT).map((move) => poseAt(path, move));
+
+export const band = (errors: number[]) => Math.max(0, ...errors) - Math.min(0, ...errors);
+export const largest = (errors: number[]) => Math.max(...errors.map(Math.abs));

@@ -1,9 +1,9 @@
 // Parts made of plain data, so that most tests need no OpenCascade.
 import type { Curve } from "../../src/geometry/curve.js";
-import type { Brep, Face, Trim } from "../../src/geometry/face.js";
+import { type Brep, type Face, pointAt, type Trim, trimPoint } from "../../src/geometry/face.js";
 import { buildPart, type Part } from "../../src/geometry/part.js";
 import type { Surface } from "../../src/geometry/surface.js";
-import { cross, length, sub, unit, type Vec3 } from "../../src/math/vec3.js";
+import { cross, distance, length, sub, unit, type Vec3 } from "../../src/math/vec3.js";
 
 type Range = [number, number];
 
@@ -12,20 +12,49 @@ export interface Sheet {
   u: Range;
   v: Range;
   reversed?: boolean;
+  /** The four corners in the (u, v) plane, anticlockwise, if they are not those of its box. */
+  outline?: Range[];
   /** Circles in the (u, v) plane: centre and radius. */
   holes?: [number, number, number][];
 }
 
 /** Sheets that share no edge, numbered from 1. */
-export function partOf(...sheets: Sheet[]): Part {
+export const partOf = (...sheets: Sheet[]): Part => buildPart(brepOf(sheets));
+
+/** Sheets that share their straight edges wherever these have the same ends. */
+export function stitched(...sheets: Sheet[]): Part {
+  const { faces } = brepOf(sheets);
+  const corners: Vec3[] = [];
+  const cornerAt = (point: Vec3) => {
+    const known = corners.findIndex((other) => distance(other, point) < 1e-6);
+    return known >= 0 ? known : corners.push(point) - 1;
+  };
+  const edges: Brep["edges"] = [];
+  for (const face of faces) {
+    for (const trim of face.trims) {
+      const [from, to] = [0, 1].map((share) => cornerAt(pointAt(face, ...trimPoint(trim, share))));
+      // Two faces that look the same way run along their common edge in opposite directions.
+      trim.edge = edges.findIndex((edge) => edge.corners[0] === to && edge.corners[1] === from);
+      if (trim.edge < 0) trim.edge = edges.push({ faces: [], corners: [from, to] }) - 1;
+      else {
+        const [start, end] = [1, 0].map((share): Vec3 => [...trimPoint(trim, share), 0]);
+        Object.assign(trim, { curve: { type: "line", origin: start, direction: sub(end, start) }, forward: false });
+      }
+      edges[trim.edge].faces.push(face.id);
+    }
+  }
+  return buildPart({ faces, edges });
+}
+
+function brepOf(sheets: Sheet[]): Brep {
   const brep: Brep = { faces: [], edges: [] };
-  for (const { surface, u, v, reversed = false, holes = [] } of sheets) {
+  for (const { surface, u, v, reversed = false, holes = [], outline } of sheets) {
     const id = brep.faces.length + 1;
     const base = brep.edges.length;
     const trim = (curve: Curve, last: number, forward: boolean, corners: Range): Trim => {
       return { edge: brep.edges.push({ faces: [id], corners }) - 1, curve, first: 0, last, forward };
     };
-    const corners: Vec3[] = [
+    const corners: Vec3[] = outline?.map(([x, y]): Vec3 => [x, y, 0]) ?? [
       [u[0], v[0], 0],
       [u[1], v[0], 0],
       [u[1], v[1], 0],
@@ -48,7 +77,7 @@ export function partOf(...sheets: Sheet[]): Part {
     const kind: Face["kind"] = surface.type;
     brep.faces.push({ id, kind, surface, reversed, onSolid: false, bounds: { u, v }, trims });
   }
-  return buildPart(brep);
+  return brep;
 }
 
 /** A rectangle spanned by two square sides. It looks along a × b. */
@@ -98,24 +127,12 @@ export function terrain(size: number, heights: number[][]): Sheet {
   );
 }
 
-/** The test surface of Senatore 2007, eq. 4.48. */
-export const liu = spline(
-  [
-    [
-      [0, 20.429, 0],
-      [0, 0, 33.995],
-    ],
-    [
-      [11.507, 20.429, 0],
-      [11.507, 0, 33.995],
-    ],
-    [
-      [23.014, 20.429, 0],
-      [23.014, 20.2324, 33.995],
-    ],
-  ],
-  [2, 1],
-);
+/** The poles of the test surface of Senatore 2007, eq. 4.48: two on each of three rulings. */
+export const LIU_POLES = [0, 0, 20.2324].map((y, i): Vec3[] => [
+  [11.507 * i, 20.429, 0],
+  [11.507 * i, y, 33.995],
+]);
+export const liu = spline(LIU_POLES, [2, 1]);
 
 /** z = 8 sin(x/14) cos(y/11) over 100 mm, as near as a bicubic of 41 by 41 poles comes. */
 export function wave(): Sheet {

@@ -8,8 +8,8 @@ import { clamp, dot, sub, unit } from "../../math/vec3.js";
 import { sideRadius } from "../../tool/tool.js";
 import type { Request } from "../strategy.js";
 import { Envelope, type Reach } from "./envelope.js";
-import { roughCourse } from "./optimal.js";
-import { defaultTipClearance, Stance } from "./stance.js";
+
+import { defaultTipClearance, roughCourse, Stance } from "./stance.js";
 import { Stations } from "./stations.js";
 import { type Stop, Wall } from "./wall.js";
 
@@ -23,7 +23,9 @@ export interface Approach {
   /** The share of the faces that it covers there. */
   coverage: number;
   reach: Reach;
-  /** True if a tool laid along the rulings is within a quarter of the chord tolerance, so that nothing needs solving. */
+  /** How deep a tool laid along the rulings would cut, at most, mm. */
+  laidError: number;
+  /** True if that is within a quarter of the chord tolerance, so that nothing needs solving. */
   developable: boolean;
 }
 
@@ -43,7 +45,6 @@ export function roughStance(strip: Strip, request: FlankRequest, isLowest: boole
   return new Stance(strip, request, roughCourse(strip, !developable), tipClearance);
 }
 
-/** How deep a tool on the rough course cuts into a ribbon that is `developable`, mm. */
 function errorLaidAlong(ribbon: Ribbon, request: FlankRequest): number {
   const errors = ribbon.links.map(
     ({ ruled }) => largestRadius(request) * (1 - Math.cos(ruled.twist() / 2)) + ruled.straightness().gap,
@@ -51,7 +52,7 @@ function errorLaidAlong(ribbon: Ribbon, request: FlankRequest): number {
   return Math.max(...errors);
 }
 
-/** Between tried rulings the reach is taken as the deeper of the two, so that no place that is cut goes unplanned. */
+/** The reach runs straight between tried rulings. Beside a blocked one, that of its neighbour holds. */
 function reachFrom(stops: readonly Stop[]): Reach {
   const ts = stops.map(({ t }) => t);
   const reaches = stops.map(({ station }) => (typeof station === "string" ? undefined : station.reach));
@@ -74,9 +75,20 @@ function trySide(ribbon: Ribbon, request: FlankRequest, looseness: number): Appr
     : new Envelope(stance, stations, () => 0, pastFlutes).measure().gouges();
   const wall = new Wall({ part, stance, stations, tolerance, gouges, looseness, holderFixed, pastFlutes });
   const stops = ribbon.scatter(TRIED_RULINGS).map((t) => wall.stopAt(t));
-  const covered = stops.reduce((sum, { station }) => sum + (typeof station === "string" ? 0 : station.covered), 0);
+  // A holder in the way calls for a longer tool, not for another side.
+  const coveredAt = ({ station, needs }: Stop): number =>
+    needs?.stickOut ? 1 : typeof station === "string" ? 0 : station.covered;
+  const covered = stops.reduce((sum, stop) => sum + coveredAt(stop), 0);
   const padded = stops.length > 1 ? stops : [stops[0], { ...stops[0], t: stops[0].t + 1 }];
-  return { stations, looseness, stops, coverage: covered / stops.length, reach: reachFrom(padded), developable };
+  return {
+    stations,
+    looseness,
+    stops,
+    coverage: covered / stops.length,
+    reach: reachFrom(padded),
+    laidError,
+    developable,
+  };
 }
 
 /** Takes the tool in from the open side of a ribbon; from the side of `up` if both are open. */

@@ -1,9 +1,9 @@
 // The error that one pass leaves on its strip, from the surface that the moving cutter really sweeps.
 
-import { rulingAt } from "../../geometry/ruled.js";
+import { hollowAcross, rulingAt } from "../../geometry/ruled.js";
 import { spread } from "../../math/solvers.js";
 import { refineExtreme } from "../../math/tables.js";
-import { addScaled, clamp, cross, distance, dot, length, lerp, reject, sub, unit, type Vec3 } from "../../math/vec3.js";
+import { addScaled, clamp, cross, distance, dot, length, lerp, sub, type Vec3 } from "../../math/vec3.js";
 import { sideRadius, sideStart } from "../../tool/tool.js";
 import { OVERRUN_ABOVE, OVERRUN_BELOW, type Slide, type Stance } from "./stance.js";
 import type { Stations } from "./stations.js";
@@ -11,6 +11,8 @@ import type { Stations } from "./stations.js";
 /** Steps along a ruling: over the strip, and over the face above it. */
 const CUT_STEPS = 12;
 const SPARED_STEPS = 8;
+/** mm. */
+const FLUTES_DOUBT = 0.5;
 /** Stations from one column of samples to the next. */
 const COLUMN_STATIONS = 2;
 
@@ -20,21 +22,25 @@ export type Reach = (t: number) => number | undefined;
 /** A point of the face, and how the pass meets it. */
 export interface Sample {
   point: Vec3;
-  /** `cut` is on the strip, and `edge` is its first or last such point. `spared` is beyond it, and must not be gouged. */
-  role: "cut" | "edge" | "spared";
+  /**
+   * `cut` is on the strip, and `edge` is its first or last such point. Beyond the strip, the flutes go by `spared`
+   * points, and the shank by those named so.
+   */
+  role: "cut" | "edge" | "spared" | "shank";
   /** Material left, or minus the gouge, mm. NaN where no station can be placed. */
   error: number;
   /** The worst error between this sample's neighbours, if it is an extreme; else its own. */
   peak: number;
   /** The fractional station at which the tool comes nearest. */
   station: number;
-  /** True if it is the shank that does. */
-  onShank: boolean;
+
   /** There: the height above the placement's centre (mm), and how the error answers a move away and a move aside. */
   height: number;
   away: number;
   aside: number;
 }
+
+export const isCut = (role: Sample["role"]): boolean => role === "cut" || role === "edge";
 
 export interface Column {
   /** From the bottom up. Empty where the strip has nothing to cut. */
@@ -91,21 +97,27 @@ export class Envelope {
 
     const station = this.stations.indexOf(t);
     const sampleAt = (share: number, role: Sample["role"]): Sample[] => {
-      const { point, first, second } = ribbon.rail(share, t);
+      const rail = ribbon.rail(share, t);
       // A hollow tighter than the cutter is out of reach, and must not pull the pass off the rest.
-      const across = reject(first, unit(sub(ends[1], ends[0])));
-      const hollow = dot(second, unit(cross(sub(ends[1], ends[0]), first))) / dot(across, across);
       const radius = sideRadius(tool, Math.max(0, share - low) / perMm + tipClearance) + cutter.allowance;
-      if (!(hollow * radius < 0.99)) return [];
-      return [{ point, role, error: 0, peak: 0, station, onShank: false, height: 0, away: 0, aside: 0 }];
+      if (!(hollowAcross(rail, sub(ends[1], ends[0])) * radius < 0.99)) return [];
+      return [{ point: rail.point, role, error: 0, peak: 0, station, height: 0, away: 0, aside: 0 }];
     };
     const cut = spread(low, high, CUT_STEPS).map((share, i) => sampleAt(share, i % CUT_STEPS ? "cut" : "edge"));
     // The corner falls away from the face slowly at first.
     const overlap = Math.max(0, tipClearance - sideStart(tool)) + Math.min(OVERRUN_BELOW, tool.cornerRadius / 10);
     const below = low > bottom ? sampleAt(Math.max(bottom, low - overlap * perMm), "spared") : [];
     // Closer together near the strip, where the tool is still close to the face.
-    const shares = top > high ? spread(0, 1, SPARED_STEPS).slice(1) : [];
-    const above = shares.flatMap((share) => sampleAt(high + (top - high) * share ** 1.5, "spared"));
+    const upwards = (from: number, to: number, role: Sample["role"]): Sample[] => {
+      const shares = spread(0, 1, SPARED_STEPS).slice(role === "shank" ? 0 : 1);
+      return to > from ? shares.flatMap((share) => sampleAt(from + (to - from) * share ** 1.5, role)) : [];
+    };
+    // The two kinds overlap, since a skewed tool's flutes end a little higher or lower.
+    const flutesEnd = this.pastFlutes ? Infinity : low + (tool.fluteLength - tipClearance) * perMm;
+    const above = [
+      ...upwards(high, Math.min(top, flutesEnd + FLUTES_DOUBT * perMm), "spared"),
+      ...(top > high ? upwards(Math.max(high, flutesEnd - FLUTES_DOUBT * perMm), top, "shank") : []),
+    ];
     return {
       samples: [...below, ...cut.flat(), ...above],
       counts: reached !== undefined,
@@ -128,7 +140,7 @@ export class Envelope {
     return { tip: slide.at(drop).tip, axis, away, aside: cross(away, axis), drop };
   }
 
-  private meet(point: Vec3, station: number): Meeting | undefined {
+  private meet({ point, role }: Sample, station: number): Meeting | undefined {
     const stand = this.stands[station];
     if (!stand) return undefined;
     const { tool, allowance } = this.stance.cutter;
@@ -136,7 +148,7 @@ export class Envelope {
     const foot = addScaled(stand.tip, stand.axis, height);
     // A shank thicker than the cutter is an obstacle like any other, not an error of the pass.
     const shank = Math.min(tool.shankDiameter / 2, sideRadius(tool, tool.fluteLength));
-    const radius = height > tool.fluteLength + OVERRUN_ABOVE ? shank : sideRadius(tool, height);
+    const radius = role === "shank" ? shank : sideRadius(tool, Math.min(height, tool.fluteLength));
     return { stand, foot, height, gap: (distance(point, foot) - radius) * Math.cos(tool.taper) - allowance };
   }
 
@@ -146,7 +158,7 @@ export class Envelope {
     const { tool } = this.stance.cutter;
     const { point } = sample;
     let index = stations.step(Math.round(sample.station), 0);
-    const meetAt = (steps: number): Meeting | undefined => this.meet(point, stations.step(index, steps));
+    const meetAt = (steps: number): Meeting | undefined => this.meet(sample, stations.step(index, steps));
     let [before, here, after] = [meetAt(-1), meetAt(0), meetAt(1)];
     if (!here) {
       sample.error = Number.NaN;
@@ -182,7 +194,7 @@ export class Envelope {
     const level = ({ height, stand }: Meeting): number => height - stand.drop;
     sample.error = error;
     sample.station = ribbonIndex(index + share, stations);
-    sample.onShank = here.height > tool.fluteLength + OVERRUN_ABOVE;
+
     sample.height = level(here) + mix * (level(other) - level(here)) + length(radial) * Math.tan(tool.taper);
     sample.away = answer("away");
     sample.aside = answer("aside");
@@ -195,7 +207,7 @@ export class Envelope {
       for (const sample of samples) this.measureSample(sample);
       const errors = samples.map(({ error }) => error);
       samples.forEach((sample, i) => {
-        const between = sample.role !== "edge" && samples[i + 1]?.onShank === samples[i - 1]?.onShank;
+        const between = sample.role === "cut" || [i - 1, i + 1].every((other) => samples[other]?.role === sample.role);
         sample.peak = between ? refineExtreme(errors, i).value : sample.error;
       });
     }
@@ -207,7 +219,7 @@ export class Envelope {
     let worst = 0;
     for (const { samples, counts } of this.columns) {
       for (const { peak, role } of counts ? samples : [])
-        worst = Math.max(worst, (role === "spared" ? -peak : Math.abs(peak)) || 0);
+        worst = Math.max(worst, (isCut(role) ? Math.abs(peak) : -peak) || 0);
     }
     return worst;
   }

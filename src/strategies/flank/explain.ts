@@ -1,10 +1,11 @@
-import { tightestHollow } from "../../geometry/part.js";
 import { type Ribbon } from "../../geometry/ribbon.js";
 import { formatMm } from "../../math/text.js";
 import { type Vec3 } from "../../math/vec3.js";
 import type { Problem } from "../../verify/problem.js";
 import type { Request } from "../strategy.js";
+import { type Cutter, isTooTight } from "./stance.js";
 import type { Trace } from "./trace.js";
+import { type Stop } from "./wall.js";
 
 type Cause = "hollow" | "no-position" | "blocked" | "fluteLength" | "stickOut";
 
@@ -20,19 +21,20 @@ interface Gap {
 export interface Traced {
   ribbon: Ribbon;
   traces: Trace[];
+  /** The tool at a few rulings, tried all the way down: the passes stop where it is held up. */
+  tried: Stop[];
 }
 
-function gapsOf({ ribbon, traces }: Traced, { tool, allowance, part }: Request): Gap[] {
+function gapsOf({ ribbon, traces, tried }: Traced, cutter: Cutter): Gap[] {
   const gapAt = (cause: Cause, t: number, size = 0): Gap => ({
     cause,
     size,
     face: ribbon.faceAt(t).id,
     point: ribbon.rail(0.5, t).point,
   });
-  const hollows = ribbon.faces.flatMap((face, index) => {
-    const radius = tightestHollow(part, face) - allowance;
+  const hollows = ribbon.links.flatMap(({ ruled }, index) => {
     const middle = (ribbon.joints[index] + ribbon.joints[index + 1]) / 2;
-    return radius < (0.999 * tool.diameter) / 2 ? gapAt("hollow", middle, -radius) : [];
+    return isTooTight(ruled, cutter) ? gapAt("hollow", middle, cutter.allowance - ruled.tightestRadius()) : [];
   });
   const misfits = traces
     .flatMap((trace) => trace.misfits)
@@ -40,8 +42,12 @@ function gapsOf({ ribbon, traces }: Traced, { tool, allowance, part }: Request):
   const needs = (["fluteLength", "stickOut"] as const).flatMap((cause) =>
     traces.flatMap(({ needs: { [cause]: need } }) => (need ? gapAt(cause, need.t, Math.ceil(need.size)) : [])),
   );
+  const held = tried.flatMap(({ t, needs: need }) =>
+    need?.stickOut ? gapAt("stickOut", t, Math.ceil(need.stickOut)) : [],
+  );
   const gaps = [
     ...hollows,
+    ...held,
     ...(misfits.length > 0 ? [gapAt("no-position", misfits[misfits.length >> 1])] : []),
     ...needs,
   ];
@@ -69,7 +75,7 @@ function describe(
     case "no-position":
       return {
         code: "no-position",
-        message: `On part of ${faces}, the positioning has no smooth solution, and the tool lifts off there.`,
+        message: `On part of ${faces}, the positioning has no smooth solution, and the pass is broken there.`,
         remedy: "Use a thinner tool, another positioning, or the scallop strategy.",
       };
     case "blocked":

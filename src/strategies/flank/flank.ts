@@ -1,6 +1,6 @@
 import { chainFaces } from "../../geometry/chain.js";
 import type { Face } from "../../geometry/face.js";
-import { tightestHollow, totalArea } from "../../geometry/part.js";
+import { totalArea } from "../../geometry/part.js";
 import { type Ribbon } from "../../geometry/ribbon.js";
 import { findRulings, NEARLY_RULED_BOW, type RuledFace } from "../../geometry/ruled.js";
 import { InputError } from "../../math/errors.js";
@@ -15,6 +15,7 @@ import type { Plan, Request, Strategy } from "../strategy.js";
 import { approach } from "./approach.js";
 import { errorRemedy, explainGaps, type Traced } from "./explain.js";
 import { layOut } from "./layout.js";
+import { isTooTight } from "./stance.js";
 import { traceWall } from "./trace.js";
 
 /** The limit on work. */
@@ -45,13 +46,11 @@ function check({ faces, up, formTolerance, tolerance }: Request): void {
 }
 
 /** The faces as walls that a tool can follow without a stop. A hollow too tight for it ends a wall. */
-export function ribbonsOf({ part, faces, up, tool, allowance }: Omit<Request, "speeds">): Ribbon[] {
-  const tooTight = ({ face }: RuledFace): boolean =>
-    tightestHollow(part, face) - allowance < (0.999 * tool.diameter) / 2;
+function ribbonsOf({ part, faces, up, tool, allowance }: Omit<Request, "speeds">): Ribbon[] {
   return chainFaces(
     part,
     faces.map((face) => rulingsOf(face, up)),
-    tooTight,
+    (ruled) => isTooTight(ruled, { tool, allowance }),
   );
 }
 
@@ -68,7 +67,7 @@ function orderLevels(traced: readonly Traced[], { tool, direction }: Request): P
 }
 
 /** In an inside corner one pass ends where the next starts, within this distance (mm), and the tool stays down. */
-const SAME_PLACE = 0.05;
+const SAME_PLACE = 0.5;
 
 function plan(request: Request, progress: Progress): Plan {
   const { part, faces, tool, tolerance, formTolerance, allowance, speeds } = request;
@@ -77,7 +76,7 @@ function plan(request: Request, progress: Progress): Plan {
     progress((0.9 * index) / ribbons.length);
     const from = approach(given, request);
     const { walls, error } = layOut(from, request);
-    return { ribbon: from.stations.ribbon, traces: walls.map(traceWall), error };
+    return { ribbon: from.stations.ribbon, traces: walls.map(traceWall), tried: from.stops, error };
   });
   const grain = Math.sqrt(totalArea(part, faces) / (10_000 * Math.sqrt(faces.length)));
   const target: Target = {
@@ -97,7 +96,7 @@ function plan(request: Request, progress: Progress): Plan {
   };
   const clearance = new Clearance(part, tool, allowance, tolerance / 8);
   const bridge = (from: Station, to: Station): Pose[] | undefined => {
-    const apart = distance(from.tip, to.tip) + tool.stickOut * distance(from.axis, to.axis);
+    const apart = distance(from.tip, to.tip) + tool.fluteLength * distance(from.axis, to.axis);
     if (apart > SAME_PLACE) return undefined;
     const depth = Math.min(...[from, to].map((pose) => clearance.contact(pose, pose, 0)?.distance ?? 0));
     return clearance.keeps(from, to, depth - tolerance / 4) ? [to] : undefined;
@@ -115,7 +114,10 @@ function plan(request: Request, progress: Progress): Plan {
     target,
     path,
     problems: explainGaps(traced, request),
-    passes: Math.max(...traced.map(({ traces }) => traces.length)),
+    flank: {
+      ribbons: traced.map(({ ribbon }) => ribbon),
+      passes: Math.max(...traced.map(({ traces }) => traces.length)),
+    },
   };
 }
 

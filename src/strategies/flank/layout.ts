@@ -4,13 +4,13 @@ import { Strip } from "../../geometry/ribbon.js";
 import { rulingAt } from "../../geometry/ruled.js";
 import { spread } from "../../math/solvers.js";
 import { clamp, distance } from "../../math/vec3.js";
-import { sideStart } from "../../tool/tool.js";
+import { hasThickShank, sideStart } from "../../tool/tool.js";
 import { type Approach, type FlankRequest, roughStance } from "./approach.js";
 import { Envelope } from "./envelope.js";
 import { POSITIONINGS } from "./methods/table.js";
-import { optimise } from "./optimal.js";
+import { optimise } from "./optimal/optimise.js";
 import { MAX_PASSES } from "./options.js";
-import { defaultTipClearance, OVERRUN_ABOVE } from "./stance.js";
+import { defaultTipClearance, OVERRUN_ABOVE, OVERRUN_BELOW } from "./stance.js";
 import { Wall } from "./wall.js";
 
 /** The most passes that are tried to hold the form tolerance. */
@@ -36,7 +36,10 @@ function lowestShare({ stops }: Approach): number {
 
 function layOutIn(count: number, from: Approach, request: FlankRequest): Layout {
   const { part, tolerance, holderFixed, method } = request;
-  const { stations, looseness, reach, developable } = from;
+  const { stations, reach, developable } = from;
+  // The gouges are estimates, and a tool that is a little deeper than expected must not be lifted for it.
+  const looseness =
+    from.looseness + Math.min(request.fit === "no-gouge" ? tolerance / 2 : request.formTolerance / 4, from.laidError);
   const borders = spread(1, count > 1 ? lowestShare(from) : 0, count);
   let stances = borders.slice(1).map((low, i) => {
     const stance = roughStance(new Strip(stations.ribbon, low, borders[i]), request, i === count - 1, developable);
@@ -47,12 +50,17 @@ function layOutIn(count: number, from: Approach, request: FlankRequest): Layout 
   const envelopes = developable ? [] : stances.map((stance) => new Envelope(stance, stations, reach));
   if (method === "optimal" && !developable) stances = optimise(envelopes, request.fit, tolerance);
   else for (const envelope of envelopes) envelope.measure();
+  const error = Math.max(0, ...envelopes.map((envelope) => envelope.worst()));
+  // A gouge is measured to the tool's nearest surface. A deep one would read too small if that were the tool's end.
+  if (method !== "optimal" && error > OVERRUN_BELOW && request.tipClearance === undefined) {
+    return layOutIn(count, from, { ...request, tipClearance: sideStart(request.tool) + error });
+  }
   return {
     walls: stances.map((stance, i) => {
-      const gouges = envelopes.at(i)?.gouges() ?? stations.ts.map(() => tolerance / 4);
+      const gouges = envelopes.at(i)?.gouges() ?? stations.ts.map(() => from.laidError);
       return new Wall({ part, stance, stations, tolerance, gouges, looseness, holderFixed });
     }),
-    error: Math.max(0, ...envelopes.map((envelope) => envelope.worst())),
+    error,
   };
 }
 
@@ -69,7 +77,7 @@ function passesForFlutes(from: Approach, request: FlankRequest): number {
     const corner = sideStart(tool);
     return typeof station === "string" || top - Math.max(bottom, station.reach) <= fluteShare(heightAt(t), corner);
   });
-  if (reachesAll) return 1;
+  if (reachesAll || hasThickShank(tool)) return 1;
   // The tool is skewed on a twisted face, and needs a little more than the ruling's length.
   const tallest = Math.max(...stations.onFace(4).map(heightAt)) * (from.developable ? 1 : 1.05);
   const each = fluteShare(tallest, defaultTipClearance(tool));

@@ -5,7 +5,7 @@ import { addScaled } from "../../math/vec3.js";
 import { Clearance } from "../../path/clearance.js";
 import { LEAD_RADIUS } from "../../path/link.js";
 import type { Pose } from "../../path/toolpath.js";
-import { holderSection, SKY, sideStart } from "../../tool/tool.js";
+import { holderSection, SKY, shankSection, sideStart } from "../../tool/tool.js";
 import { HOLDER_GAP } from "../../verify/collisions.js";
 import { type Cutter, OVERRUN_ABOVE, type Slide } from "./stance.js";
 import { LEAST_FIRMNESS, TipProbe, type TipStop } from "./tip-probe.js";
@@ -13,10 +13,17 @@ import { LEAST_FIRMNESS, TipProbe, type TipStop } from "./tip-probe.js";
 /** mm. The holder keeps a wide gap, so its height needs no more. */
 const HOLDER_TOLERANCE = 0.2;
 
+/** How deep cutter and shank may go into the faces being cut, mm. */
+export interface BackOff {
+  cutter: number;
+  shank: number;
+}
+
 /** What holds a tool up as it slides down the faces of a ribbon. */
 export class Obstacles {
   private readonly floors: TipProbe;
   private readonly all: TipProbe;
+  private readonly shank: TipProbe;
   private readonly holder: TipProbe;
 
   constructor(
@@ -35,6 +42,10 @@ export class Obstacles {
     const clearance = new Clearance(part, tool, allowance, tolerance / 8);
     this.floors = new TipProbe(clearance, tolerance, floors);
     this.all = new TipProbe(clearance, tolerance);
+    this.shank = new TipProbe(
+      new Clearance(part, tool, allowance, tolerance / 8, [shankSection(tool, SKY)]),
+      tolerance,
+    );
     // Wider by the reach of a lead, and endless so that it can leave along its axis.
     const holder = { ...holderSection({ ...tool, holderDiameter: tool.holderDiameter + 3 * LEAD_RADIUS }), top: SKY };
     this.holder = new TipProbe(
@@ -53,14 +64,17 @@ export class Obstacles {
    * The side cuts into its faces and their tangent neighbours at any depth: backed off by that much, it meets only
    * true obstacles. A floor that meets the faces in a corner is tested against the tool itself.
    */
-  freeDrop(slide: Slide, from: number, backOff: number): TipStop | undefined {
-    const backed = (drop: number): Pose => {
-      const { tip, axis, normal } = slide.at(drop);
-      return { tip: addScaled(tip, normal, backOff), axis };
-    };
+  freeDrop(slide: Slide, from: number, backOff: BackOff): TipStop | undefined {
+    const backed =
+      (by: number) =>
+      (drop: number): Pose => {
+        const { tip, axis, normal } = slide.at(drop);
+        return { tip: addScaled(tip, normal, by), axis };
+      };
     const shallowest = this.shallowest(slide);
     const onFloor = this.floors.lift(slide.at, { drop: from, firmness: 1 }, shallowest);
-    return onFloor && this.all.lift(backed, onFloor, shallowest);
+    const free = onFloor && this.all.lift(backed(backOff.cutter), onFloor, shallowest);
+    return free && backOff.shank < backOff.cutter ? this.shank.lift(backed(backOff.shank), free, shallowest) : free;
   }
 
   /** The deepest drop, down to that of `stop`, at which the holder is well clear. It may be far above the face. */

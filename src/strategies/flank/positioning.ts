@@ -39,7 +39,7 @@ export type Misfit = "too-tight" | "no-solution";
 /** Places the cutter against the ruling at t, with the spindle beyond rail 1. */
 export type Positioning = (ruled: Ruled, t: number, flank: Flank) => Placement | Misfit;
 
-/** Below this twist (radians) the cutter simply lies on the ruling: the error is under a millionth of its radius. */
+/** Below this twist (radians) the error of any positioning is under a millionth of the radius. */
 export const UNTWISTED = 2e-3;
 /** mm. */
 export const TANGENCY_PRECISION = 1e-8;
@@ -91,6 +91,10 @@ export const endShift = (frame: Frame, radius: number): number =>
 /** The turn that makes the cutter tangent to straight rails. Solvers start from it. */
 export const firstTurn = (frame: Frame, { radius }: Flank): number =>
   Math.atan((2 * endShift(frame, radius)) / frame.length);
+
+/** The centred positioning as it would be on straight rails. It has a closed form, so it exists everywhere. */
+export const roughPlacement = (frame: Frame, flank: Flank): Placement =>
+  lying(frame, flank, 0.5, 0, firstTurn(frame, flank));
 
 /** How far a point is outside the cutter's side, mm. */
 export function gapAt(point: Vec3, { centre, axis, radius, taper }: Placement): number {

@@ -4,7 +4,7 @@ import { chainFaces } from "../../geometry/chain.js";
 import type { RuledFace } from "../../geometry/ruled.js";
 import { angleBetween, clamp, toRadians } from "../../math/vec3.js";
 import { resolveTool, type ToolSpec } from "../../tool/spec.js";
-import { DIAMETERS, sideRadius, sideStart } from "../../tool/tool.js";
+import { DIAMETERS, hasThickShank, sideStart } from "../../tool/tool.js";
 import type { Question } from "../strategy.js";
 import { approach } from "./approach.js";
 import { layOut } from "./layout.js";
@@ -85,8 +85,7 @@ export function sizeFlankTool(question: Question, ruled: readonly RuledFace[], t
 export function withReach(spec: ToolSpec, { passes }: Question, ruled: readonly RuledFace[]): ToolSpec {
   const tool = resolveTool(spec);
   const beyondFlutes = depthOf(ruled) + sideStart(tool) - tool.fluteLength;
-  const slimShank = tool.shankDiameter <= 2 * sideRadius(tool, tool.fluteLength) + 1e-9;
-  if (spec.stickOut !== undefined || passes === 1 || beyondFlutes <= 0 || !slimShank) return spec;
+  if (spec.stickOut !== undefined || passes === 1 || beyondFlutes <= 0 || hasThickShank(tool)) return spec;
   const wanted = Math.min(Math.ceil(tool.fluteLength + beyondFlutes + 10), LONGEST_REACH * tool.diameter);
   return wanted > tool.stickOut ? { ...spec, stickOut: wanted } : spec;
 }

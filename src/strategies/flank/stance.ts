@@ -1,8 +1,9 @@
 import type { Strip } from "../../geometry/ribbon.js";
+import { type Ruled, type RuledFace, rulingAt } from "../../geometry/ruled.js";
 import { addScaled, distance, dot, lerp, scale, sub } from "../../math/vec3.js";
 import type { Station } from "../../path/toolpath.js";
 import { sideRadius, sideStart, type Tool } from "../../tool/tool.js";
-import { type Flank, type Misfit, type Placement, touchRail } from "./positioning.js";
+import { type Flank, frameOf, lying, type Misfit, type Placement, roughPlacement, touchRail } from "./positioning.js";
 
 /** The straight side runs this far past a free lower edge, and the flutes past the upper one (mm). */
 export const OVERRUN_BELOW = 0.5;
@@ -31,7 +32,20 @@ export interface Slide {
   flutes: number;
 }
 
+/** A course that needs no solver. Without skew, the tool simply lies along the rulings. */
+export function roughCourse(strip: Ruled, skewed = true): Course {
+  return (t, flank) => {
+    const frame = frameOf(rulingAt(strip, t));
+    if (!frame) return "no-solution";
+    return skewed ? roughPlacement(frame, flank) : lying(frame, flank, 0.5, 0, 0);
+  };
+}
+
 export const defaultTipClearance = (tool: Tool): number => sideStart(tool) + OVERRUN_BELOW;
+
+/** True if some of the face is a hollow that not even the cutter's tip end fits. */
+export const isTooTight = (ruled: RuledFace, { tool, allowance }: Cutter): boolean =>
+  ruled.tightestRadius() < 0.999 * (tool.diameter / 2 + allowance);
 
 /** How a cutter stands against one strip, before anything is in its way. */
 export class Stance {

@@ -1,6 +1,6 @@
 import type { Ribbon } from "../../geometry/ribbon.js";
 import { rulingAt } from "../../geometry/ruled.js";
-import { spread } from "../../math/solvers.js";
+import { minBy, spread } from "../../math/solvers.js";
 import { indexOfValue, runningSums, valueAtIndex } from "../../math/tables.js";
 import { angleBetween, clamp, distance, length, sub, toRadians } from "../../math/vec3.js";
 
@@ -9,6 +9,7 @@ const RUN_PAST = 0.5;
 /** From one station to the next: the most that a normal turns, and the longest step in radii of the cutter. */
 const STATION_TURN = toRadians(2);
 const STATION_RADII = 2;
+const JOINT_RADII = 0.2;
 const STATION_COUNT = [64, 1200] as const;
 /** Stations in one span of a spline. */
 export const SPAN_STATIONS = 8;
@@ -45,10 +46,11 @@ export class Stations {
     radius: number,
   ) {
     const { closed, joints } = ribbon;
-    this.run = [
-      closed ? 0 : -runPast(ribbon, 0, -1, radius),
-      ribbon.length + runPast(ribbon, ribbon.length, 1, radius),
-    ];
+    // A closed pass starts in the middle of its longest face, where there is room for a lead.
+    const longest = minBy(ribbon.links.keys(), (i) => -Number((joints[i + 1] - joints[i]).toPrecision(6))) ?? 0;
+    const start = closed ? (joints[longest] + joints[longest + 1]) / 2 : 0;
+    const end = start + ribbon.length;
+    this.run = [closed ? start : -runPast(ribbon, 0, -1, radius), end + runPast(ribbon, end, 1, radius)];
     const borders = closed ? joints : [this.run[0], ...joints.slice(1, -1), this.run[1]];
     const steps = Math.max(16, Math.ceil(400 / ribbon.links.length));
     const fine = [borders[0], ...borders.slice(1).flatMap((to, i) => spread(borders[i], to, steps).slice(1))];
@@ -62,9 +64,14 @@ export class Stations {
     });
     const whole = changes.reduce((sum, { travel }) => sum + travel, 0);
     const step = Math.min(STATION_RADII * radius, whole / STATION_COUNT[0]);
+    // The curvature jumps at a joint, so one more span is gathered round each.
+    const inner = closed && joints.length > 2 ? joints : joints.slice(1, -1);
+    const gathered = (t: number): number =>
+      (SPAN_STATIONS / Math.PI) *
+      inner.reduce((sum, joint) => sum + Math.atan((t - joint) / (JOINT_RADII * radius)), 0);
     const measure = runningSums(
       changes.map(({ travel, turn }, i) => travel / step + turn / STATION_TURN + (i && 1e-9)),
-    );
+    ).map((value, i) => value + gathered(fine[i]) - gathered(fine[0]));
     const total = measure[measure.length - 1];
     const count = SPAN_STATIONS * Math.round(clamp(total || 0, ...STATION_COUNT) / SPAN_STATIONS);
     this.ts = spread(0, total, count).map((value) => valueAtIndex(fine, indexOfValue(measure, value)));

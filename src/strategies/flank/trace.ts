@@ -45,7 +45,7 @@ export function traceWall(wall: Wall): Trace {
       tip: addScaled(tip, axis, -give * dot(sub(tip, skipped.tip), skipped.axis)),
       axis,
     });
-    return chordError(slid(from), slid(to), skipped, tool.fluteLength);
+    return chordError(slid(from), slid(to), skipped, Math.max(skipped.height, tool.diameter));
   };
 
   const stops: Stop[] = [];
@@ -56,7 +56,10 @@ export function traceWall(wall: Wall): Trace {
     if (railStep(from, to) < FINEST_STEP) {
       if (placed && Math.max(distance(a.tip, b.tip), distance(top(a), top(b))) > 100 * FINEST_STEP) breaks.add(to);
     } else if (typeof a !== "string" || typeof b !== "string") {
-      const middle = wall.stopAt((from.t + to.t) / 2);
+      const middle = wall.stopAt(
+        (from.t + to.t) / 2,
+        placed ? Math.max(a.drop, b.drop) + 0.002 + Math.abs(a.drop - b.drop) / 4 : undefined,
+      );
       const smooth =
         placed &&
         typeof middle.station !== "string" &&
@@ -76,14 +79,17 @@ export function traceWall(wall: Wall): Trace {
 
   const width = polylineLength(spread(...stations.run, 32 * ribbon.links.length).map(middleOf));
   const steps = Math.min(4000, Math.max(32, Math.ceil(width / (tool.diameter / 4))));
-  const ts = [...spread(...stations.run, steps), ...ribbon.joints.slice(1, -1)].sort((a, b) => a - b);
+  const joints = ribbon.closed
+    ? ribbon.joints.slice(1).map((t) => (t < stations.run[0] ? t + ribbon.length : t))
+    : ribbon.joints.slice(1, -1);
+  const ts = [...spread(...stations.run, steps), ...joints].sort((a, b) => a - b);
   for (const t of ts) {
     if (stops.length === 0) stops.push(wall.stopAt(t));
     else advance(stops[stops.length - 1], wall.stopAt(t));
   }
 
   const trace: Trace = { passes: [], misfits: [], needs: {} };
-  const onFace = (t: number): boolean => t > 0 && t < ribbon.length;
+  const onFace = (t: number): boolean => ribbon.closed || (t > 0 && t < ribbon.length);
   const runs: { t: number; station: WallStation }[][] = [[]];
   stops.forEach((stop, index) => {
     const { t, station, needs } = stop;
@@ -101,11 +107,13 @@ export function traceWall(wall: Wall): Trace {
   });
 
   for (const run of runs) {
-    const cutting = run.filter(({ t }) => onFace(t));
+    const cutting = run.filter(({ t }) => onFace(t) && strip.extent(t)[0] < strip.extent(t)[1]);
     if (polylineLength(cutting.map(({ t }) => middleOf(t))) < Math.min(0.1, width / 10)) continue;
+    // Where the trimmed face leaves the strip, the pass soon ends.
+    const [from, to] = [cutting[0].t - tool.diameter, cutting[cutting.length - 1].t + tool.diameter];
     trace.passes.push(
       thin(
-        run.map(({ station }) => station),
+        run.filter(({ t }) => t >= from && t <= to).map(({ station }) => station),
         (from, to, skipped) => missBy(from, to, skipped) <= THINNING_SHARE * tolerance,
       ),
     );

@@ -3,11 +3,12 @@ import { rulingAt } from "../../geometry/ruled.js";
 import { valueAtIndex } from "../../math/tables.js";
 import { clamp, distance } from "../../math/vec3.js";
 import type { Station } from "../../path/toolpath.js";
-import { sideRadius, sideStart } from "../../tool/tool.js";
-import { Obstacles } from "./obstacles.js";
+import { hasThickShank, sideStart } from "../../tool/tool.js";
+import { type BackOff, Obstacles } from "./obstacles.js";
 import type { Misfit } from "./positioning.js";
 import { OVERRUN_ABOVE, OVERRUN_BELOW, type Slide, type Stance } from "./stance.js";
 import type { Stations } from "./stations.js";
+import { type TipStop } from "./tip-probe.js";
 
 export interface WallSetup {
   part: Part;
@@ -30,6 +31,10 @@ export interface WallStation extends Station {
   covered: number;
   /** The share of the ribbon at which the straight side starts. */
   reach: number;
+  /** See `Slide`. */
+  drop: number;
+  /** From the tip up to the top of the ribbon, mm. */
+  height: number;
   /** See `TipStop`. */
   firmness: number;
 }
@@ -62,15 +67,18 @@ export class Wall {
     this.withLongFlutes = new Obstacles(part, strip.ribbon, { ...cutter, tool: longer }, tolerance);
   }
 
-  private backOff(t: number): number {
-    const { stance, stations, gouges, tolerance, looseness } = this.setup;
+  private backOff(t: number): BackOff {
+    const { stance, stations, gouges, tolerance, looseness, pastFlutes } = this.setup;
     const gouge = valueAtIndex(gouges, stations.indexOf(t));
     // The face's normal is rolled from the tool's by up to the twist.
     const slant = gouge && Math.max(0.3, Math.cos(rulingAt(stance.strip.ribbon, t).twist));
-    return (gouge && (1.1 * gouge) / slant) + tolerance / 4 + looseness;
+    const own = gouge && (1.1 * gouge) / slant;
+    // A shank cannot cut. While passes are still to be laid out, it is trusted that they will keep it off the faces.
+    return { cutter: own + tolerance / 4 + looseness, shank: (pastFlutes ? own : 0) + tolerance / 4 };
   }
 
-  stopAt(t: number): Stop {
+  /** `likelyDrop` speeds the search if the tool is held up a little above it. It does not change the answer. */
+  stopAt(t: number, likelyDrop = Infinity): Stop {
     const { stance, holderFixed, pastFlutes } = this.setup;
     const { strip, cutter } = stance;
     const { tool } = cutter;
@@ -78,13 +86,18 @@ export class Wall {
     let slide = stance.settle(t, deepest);
     if (typeof slide === "string") return { t, station: slide };
     const backOff = this.backOff(t);
-    let free = this.obstacles.freeDrop(slide, deepest(slide), backOff);
+    const freeOn = (own: Slide, likely: number): TipStop | undefined => {
+      const from = likely > this.obstacles.shallowest(own) ? Math.min(likely, deepest(own)) : deepest(own);
+      const stop = this.obstacles.freeDrop(own, from, backOff);
+      return stop?.drop === from && from < deepest(own) ? freeOn(own, Infinity) : stop;
+    };
+    let free = freeOn(slide, likelyDrop);
     if (tool.taper && free && free.drop < deepest(slide)) {
       // A cone that is held up is thinner on the face, and so is placed differently.
       const again = stance.slide(t, free.drop);
       if (typeof again !== "string" && distance(again.placement.centre, slide.placement.centre) > 0) {
         slide = again;
-        free = this.obstacles.freeDrop(slide, deepest(slide), backOff);
+        free = freeOn(slide, free.drop + 0.1);
       }
     }
     if (!free) return { t, station: "blocked" };
@@ -97,15 +110,19 @@ export class Wall {
     if (drop < free.drop && drop < this.obstacles.shallowest(slide)) return { t, station: "blocked", needs };
     const covered = clamp((drop - slide.top) / (slide.bottom - slide.top || 1), 0, 1);
     const reach = strip.low + (strip.high - strip.low) * slide.shareAt(drop - sideStart(tool));
-    return { t, station: { ...slide.at(drop), face: strip.ribbon.faces[0].id, firmness, covered, reach }, needs };
+    const height = drop - slide.dropTo(strip.shareOf(1));
+    return {
+      t,
+      station: { ...slide.at(drop), face: strip.ribbon.faces[0].id, firmness, covered, reach, height, drop },
+      needs,
+    };
   }
 
   /** The flutes are too short if they hold the tool up, or if a thick shank above them does. */
-  private flutesNeeded(slide: Slide, drop: number, backOff: number): number | undefined {
+  private flutesNeeded(slide: Slide, drop: number, backOff: BackOff): number | undefined {
     const { tool } = this.setup.stance.cutter;
     const wanted = Math.min(slide.through, slide.bottom + sideStart(tool));
-    const thickShank = tool.shankDiameter > 2 * sideRadius(tool, tool.fluteLength) + 1e-9;
-    if (wanted <= drop + OVERRUN_ABOVE || (drop < slide.flutes && !thickShank)) return undefined;
+    if (wanted <= drop + OVERRUN_ABOVE || (drop < slide.flutes && !hasThickShank(tool))) return undefined;
     const possible = this.withLongFlutes.freeDrop(slide, wanted, backOff)?.drop ?? drop;
     return possible > drop + OVERRUN_ABOVE ? tool.fluteLength + possible - drop + OVERRUN_BELOW : undefined;
   }

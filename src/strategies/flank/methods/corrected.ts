@@ -1,11 +1,11 @@
 // A placement is measured, and then shifted and tipped by a straight line fitted to its error.
 
 import { minBy } from "../../../math/solvers.js";
-import { addScaled, dot, reject, scale, sub, unit, type Vec3 } from "../../../math/vec3.js";
+import { add, addScaled, dot, reject, scale, sub, unit, type Vec3 } from "../../../math/vec3.js";
 import { type Misfit, type Placement } from "../positioning.js";
 import { type CurvePoint, centred, errorCurve } from "./improved.js";
 import type { Method, Site } from "./method.js";
-import { tangentTwice } from "./offset.js";
+import { facePoint, tangentTwice } from "./offset.js";
 
 /** The error at the middle of the ruling, and its rise over the whole ruling. */
 type Line = readonly [middle: number, rise: number];
@@ -43,11 +43,20 @@ function corrected({ frame }: Site, placement: Placement, [middle, rise]: Line, 
 }
 
 /** The centred positioning, corrected about axes that are square to the cutter's (Senatore 2007, §4.8.2). */
-function correctCentred(site: Site, fit: (points: CurvePoint[], lobes: CurvePoint[]) => Line): Placement | Misfit {
-  const placement = centred(site);
+function correctCentred(
+  site: Site,
+  fit: (points: CurvePoint[], lobes: CurvePoint[]) => Line,
+  rounds = 1,
+): Placement | Misfit {
+  const placement = rounds > 1 ? correctCentred(site, fit, rounds - 1) : centred(site);
   if (typeof placement === "string") return placement;
   const curve = errorCurve(site, placement);
-  return curve ? corrected(site, placement, fit(curve.points, curve.lobes), placement.away) : "too-tight";
+  if (!curve) return "too-tight";
+  // The move follows the normals at the two extremes, each by the size of its error (eq. 4.51).
+  const [lower, upper] = curve.lobes.map(([share, error]) =>
+    scale(facePoint(site, share, site.t).normal, Math.abs(error) + 1e-9),
+  );
+  return corrected(site, placement, fit(curve.points, curve.lobes), unit(add(lower, upper)));
 }
 
 /** Fitted to five points of the error: its two ends, its two extremes, and the zero between them (§4.8.1.1). */
@@ -56,8 +65,8 @@ export const leastSquares: Method = (site) =>
     leastSquaresLine([[0, 0], lower, [(lower[0] + upper[0]) / 2, 0], upper, [1, 0]]),
   );
 
-/** The largest error is made least (§4.8.1.2). */
-export const minimax: Method = (site) => correctCentred(site, minimaxLine);
+/** The largest error is made least (§4.8.1.2). The face leans from the move, so one round falls short. */
+export const minimax: Method = (site) => correctCentred(site, minimaxLine, 3);
 
 /**
  * Tangent at both ends of the ruling, then moved by its error in the plane of the axis and the lower rail's normal

@@ -1,5 +1,6 @@
 // The cutter touches the ruling, and turns about a normal there until it is tangent to both rails.
 
+import { MODEL_TOLERANCE } from "../../../geometry/part.js";
 import { findRoot, minimise, spread } from "../../../math/solvers.js";
 import { refineExtreme } from "../../../math/tables.js";
 import {
@@ -38,7 +39,9 @@ function turnOntoRails(
     // A touch is a minimum along its rail, so it may be held still while the derivatives are taken.
     const gaps = (at: Placement): number[] => [gapAt(low.point, at), gapAt(high.point, at)];
     const [g0, g1] = gaps(placement);
-    if (Math.abs(g0) + Math.abs(g1) < TANGENCY_PRECISION * Math.min(1, 10 * frame.twist)) return placement;
+    // Rails have tiny steps where faces meet, so the last tries ask for less.
+    const precision = step < 20 ? TANGENCY_PRECISION * Math.min(1, 10 * frame.twist) : MODEL_TOLERANCE;
+    if (Math.abs(g0) + Math.abs(g1) < precision) return placement;
     const [o0, o1] = gaps(placed(other + 1e-5, turn));
     const [t0, t1] = gaps(placed(other, turn + probe));
     const determinant = (o0 - g0) * (t1 - g1) - (o1 - g1) * (t0 - g0);

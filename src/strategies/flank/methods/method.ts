@@ -3,10 +3,10 @@ import {
   type Flank,
   type Frame,
   frameOf,
-  lying,
   type Misfit,
   type Placement,
   type Positioning,
+  roughPlacement,
   UNTWISTED,
 } from "../positioning.js";
 
@@ -20,11 +20,16 @@ export interface Site {
 
 export type Method = (site: Site) => Placement | Misfit;
 
-/** All methods agree on a ruling without twist, where their equations are singular. */
 export function positioningOf(method: Method): Positioning {
   return (ruled, t, flank) => {
     const frame = frameOf(rulingAt(ruled, t));
-    if (!frame) return "no-solution";
-    return frame.twist < UNTWISTED ? lying(frame, flank, 0.5, 0, 0) : method({ ruled, t, frame, flank });
+    return frame ? method({ ruled, t, frame, flank }) : "no-solution";
   };
+}
+
+/** Three contacts are singular without twist. There the closed form that they tend to takes over, so the axis never jumps. */
+export function threeContacts(method: Method): Positioning {
+  return positioningOf((site) =>
+    site.frame.twist < UNTWISTED ? roughPlacement(site.frame, site.flank) : method(site),
+  );
 }

@@ -6,7 +6,7 @@ import { addScaled, cross, distance, dot, length, lerp, reject, sub, unit, type 
 import { chordRail, endShift, errorsAlong, type Misfit, type Placement } from "../positioning.js";
 import type { Method, Site } from "./method.js";
 
-function facePoint({ ruled }: Site, share: number, t: number): { point: Vec3; normal: Vec3 } {
+export function facePoint({ ruled }: Site, share: number, t: number): { point: Vec3; normal: Vec3 } {
   const { ends, normals } = rulingAt(ruled, t);
   if (share === 0 || share === 1) return { point: ends[share], normal: normals[share] };
   const { point, first } = chordRail(ruled, share, t);
@@ -45,13 +45,13 @@ function firstSlides({ ruled, t, frame, flank }: Site): number[] {
 }
 
 /**
- * The lower point stays, and the upper one slides along its rail until the middle of the face is touched too
- * (Gong et al. 2005; Senatore 2007, §3.3.3.3).
+ * The two tangent points slide apart along the rails until the middle of the face is touched too (Gong et al. 2005;
+ * Senatore 2007, §3.3.3.3). The paper holds one of them still, which gives the same path.
  */
 export const threePoint: Method = (site) => {
   const { ruled, t, frame } = site;
   const [low, high] = firstSlides(site);
-  const placed = ([slide]: number[]): Placement => tangentTwice(site, 0, t, t + slide * (high - low));
+  const placed = ([slide]: number[]): Placement => tangentTwice(site, 0, t + slide * low, t + slide * high);
   const middleError = (unknowns: number[]): number[] | undefined => errorsAlong(ruled, t, placed(unknowns), [0.5]);
   const solution = newton(middleError, [1], 1e-7 * frame.twist);
   return solution ? placed(solution) : "no-solution";

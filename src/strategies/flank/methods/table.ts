@@ -2,7 +2,7 @@ import { type MethodName } from "../options.js";
 import type { Positioning } from "../positioning.js";
 import { chiou, leastSquares, minimax } from "./corrected.js";
 import { balanced, centred, improved, menzel } from "./improved.js";
-import { positioningOf } from "./method.js";
+import { positioningOf, threeContacts } from "./method.js";
 import { liu, offsetCentred, offsetImproved, stute, threePoint } from "./offset.js";
 import { software, standard } from "./parallel.js";
 
@@ -12,14 +12,14 @@ export const POSITIONINGS: Record<Exclude<MethodName, "optimal">, Positioning> =
   standard: positioningOf(standard),
   liu: positioningOf(liu),
   stute: positioningOf(stute),
-  menzel: positioningOf(menzel),
-  "three-point": positioningOf(threePoint),
+  menzel: threeContacts(menzel),
+  "three-point": threeContacts(threePoint),
   chiou: positioningOf(chiou),
-  improved: positioningOf(improved),
-  centred: positioningOf(centred),
-  balanced: positioningOf(balanced),
-  "offset-improved": positioningOf(offsetImproved),
-  "offset-centred": positioningOf(offsetCentred),
-  "least-squares": positioningOf(leastSquares),
-  minimax: positioningOf(minimax),
+  improved: threeContacts(improved),
+  centred: threeContacts(centred),
+  balanced: threeContacts(balanced),
+  "offset-improved": threeContacts(offsetImproved),
+  "offset-centred": threeContacts(offsetCentred),
+  "least-squares": threeContacts(leastSquares),
+  minimax: threeContacts(minimax),
 };

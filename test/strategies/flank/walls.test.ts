@@ -1,61 +1,16 @@
-import { describe, expect, test } from "vitest";
-import { findRulings, type RuledFace } from "../../src/geometry/ruled.js";
-import { spread } from "../../src/math/solvers.js";
-import { addScaled, cross, dot, length, lerp, reject, sub, type Vec3 } from "../../src/math/vec3.js";
-import { CUT, poseAt, type Toolpath } from "../../src/path/toolpath.js";
-import { centred } from "../../src/strategies/flank/centred.js";
-import type { Placement } from "../../src/strategies/flank/positioning.js";
-import { planned } from "../support/jobs.js";
-import { cone, liu, partOf, rectangle, spline } from "../support/shapes.js";
+import { expect, test } from "vitest";
+import { cross, dot, sub, type Vec3 } from "../../../src/math/vec3.js";
+import { CUT, poseAt } from "../../../src/path/toolpath.js";
+import { cuts, largest, planned } from "../../support/jobs.js";
+import { cone, partOf, rectangle, spline } from "../../support/shapes.js";
 
 const settings = { strategy: "flank", tool: "flat:d10,l40", tolerance: 0.002 };
-const cuts = (path: Toolpath) =>
-  [...path.kinds.keys()].filter((move) => path.kinds[move] === CUT).map((move) => poseAt(path, move));
-const band = (errors: number[]) => Math.max(0, ...errors) - Math.min(0, ...errors);
-
-describe("on the test surface of Senatore 2007", () => {
-  const part = partOf(liu);
-
-  test.each([0.1, 0.5, 0.9])("at u = %s the cutter touches the ruling's middle and is tangent to both rails", (u) => {
-    const ruled = findRulings(part.faces[0], [0, 0, 1]) as RuledFace;
-    const { pivot, line, normal } = centred(ruled, u, { radius: 10, taper: 0 }, 1) as Placement;
-    const toAxis = (point: Vec3) => length(reject(sub(point, addScaled(pivot, normal, 10)), line));
-    expect(toAxis(lerp(...ruled.ruling(u).ends, 0.5))).toBeCloseTo(10, 9);
-    for (const side of [0, 1] as const) {
-      expect(Math.min(...spread(u - 0.3, u + 0.3, 6000).map((t) => toAxis(ruled.rail(side, t).point)))).toBeCloseTo(
-        10,
-        5,
-      );
-    }
-  });
-
-  // Whole-face bands from an independent implementation of the centred positioning.
-  test.each([
-    [20, 0.426],
-    [6, 0.124],
-  ])("a %s mm tool leaves a band of %s, which the report states", (diameter, reference) => {
-    const { operation, report, errorsOn } = planned(part, { ...settings, tool: `flat:d${diameter},l60` });
-    const { gouge, left } = operation.error;
-    expect(Math.abs((gouge + left) / reference - 1)).toBeLessThan(0.05);
-    const measured = band(errorsOn(1, 1200));
-    expect(measured).toBeGreaterThan(0.85 * (gouge + left));
-    expect(measured).toBeLessThan(gouge + left + 0.001);
-    expect(operation.unreached).toBe(0);
-    expect(report.status).toBe("out-of-tolerance");
-  });
-
-  test("a taper follows it too, and a form tolerance that allows the error passes", () => {
-    const { report, errorsOn } = planned(part, { ...settings, tool: "taper:d6,r3,a4,l60", formTolerance: 0.1 });
-    expect(band(errorsOn(1, 600))).toBeLessThan(0.124);
-    expect(report.status).toBe("ok");
-  });
-});
 
 test.each(["flat:d10,l40", "bull:d8,r2,l40", "taper:d6,r3,a4,l40"])(
   "%s cuts a cone within the chord tolerance",
   (tool) => {
     const { report, errorsOn } = planned(partOf(cone(20, 14, 20, [0, 2 * Math.PI])), { ...settings, tool });
-    expect(Math.max(...errorsOn(1, 500).map(Math.abs))).toBeLessThanOrEqual(0.002);
+    expect(largest(errorsOn(1, 500))).toBeLessThanOrEqual(0.002);
     expect(report).toMatchObject({ status: "ok", machine: "generic-ac" });
   },
 );
@@ -103,21 +58,58 @@ test("the pass stops short of a wall across it", () => {
   expect(operation.status).toBe("incomplete");
 });
 
-test("short flutes cut the upper part only, and the length that they need cures it", () => {
-  const { report, operation } = planned(partOf(wall), { ...settings, tool: "flat:d10,l12" });
+test("in one pass, short flutes cut the upper part only, and the length that they need cures it", () => {
+  const { report, operation } = planned(partOf(wall), { ...settings, tool: "flat:d10,l12", passes: 1 });
   expect(Math.abs(operation.unreached - 8 / 20)).toBeLessThan(0.02);
   expect(report.problems[0]).toMatchObject({ code: "flutes-too-short", needs: { fluteLength: 21 } });
-  expect(planned(partOf(wall), { ...settings, tool: "flat:d10,l21" }).report.status).toBe("ok");
+  expect(planned(partOf(wall), { ...settings, tool: "flat:d10,l21", passes: 1 }).report.status).toBe("ok");
+});
+
+test("short flutes go down a wall in as few passes as they can, from the top", () => {
+  const { path, operation, errorsOn } = planned(partOf(wall), { ...settings, tool: "flat:d6,l8" });
+  const levels = [...new Set(cuts(path).map(({ tip }) => Number(tip[2].toFixed(2))))];
+  expect(levels).toEqual([12.83, 6.17, -0.5]);
+  expect(operation).toMatchObject({ status: "ok", passes: 3, unreached: 0 });
+  expect(operation.tool.stickOut).toBeGreaterThan(21.5);
+  expect(largest(errorsOn(1, 300))).toBeLessThan(1e-4);
+});
+
+test.each([
+  ["a thick shank", "flat:d4,l9,shank6", { fluteLength: 21 }, 9],
+  ["the holder", "flat:d10,l12,stickout15", { stickOut: 22 }, 14],
+])("%s is kept off the wall, and the length that would do is named", (_, tool, needs, depth) => {
+  const { path, report } = planned(partOf(wall), { ...settings, tool });
+  expect(20 - Math.min(...cuts(path).map(({ tip }) => tip[2]))).toBeCloseTo(depth, 0);
+  expect(report).toMatchObject({
+    status: "incomplete",
+    problems: expect.arrayContaining([expect.objectContaining({ needs })]),
+  });
+  const cured = { ...report.operations[0].tool, ...needs, stickOut: 22 };
+  expect(planned(partOf(wall), { ...settings, tool: cured }).report.status).toBe("ok");
+});
+
+test("conventional milling runs the same path backwards", () => {
+  const [climb, conventional] = ["climb", "conventional"].map(
+    (direction) => planned(partOf(wall), { ...settings, direction }).moves,
+  );
+  expect(conventional.map(({ tip }) => tip)).toEqual(climb.map(({ tip }) => tip).reverse());
+});
+
+test("the tip clearance sets how far a taper goes below the wall", () => {
+  const { path, errorsOn } = planned(partOf(wall), { ...settings, tool: "taper:d6,r3,a4,l40", tipClearance: 7 });
+  const [{ tip, axis }] = cuts(path);
+  expect(dot(sub([tip[0], 0, 0], tip), axis)).toBeCloseTo(7, 6);
+  expect(largest(errorsOn(1, 300))).toBeLessThan(1e-3);
 });
 
 test("a bore takes a tool that fits, and names the size for one that does not", () => {
   const bore = partOf({ ...cone(4, 4, 10, [0, 2 * Math.PI]), reversed: true });
   const { report, programs } = planned(bore, settings);
   expect(report.status).toBe("empty");
-  expect(report.problems.find(({ code }) => code === "tool-does-not-fit")?.remedy).toMatch(/under 8 mm/);
+  expect(report.problems.find(({ code }) => code === "tool-does-not-fit")?.remedy).toMatch(/radius 4 mm.*under 8 mm/);
   expect(programs).toEqual({});
   const { errorsOn } = planned(bore, { ...settings, tool: "flat:d7" });
-  expect(Math.max(...errorsOn(1, 500).map(Math.abs))).toBeLessThanOrEqual(0.002);
+  expect(largest(errorsOn(1, 500))).toBeLessThanOrEqual(0.002);
 });
 
 test("between opposite walls, the tool swings round the part and never under it", () => {
@@ -147,7 +139,7 @@ test("between opposite walls, the tool swings round the part and never under it"
 
 test("a face that is not ruled is refused", () => {
   const dome = spline(
-    [0, 1, 2].map((i) => [0, 1, 2].map((j): Vec3 => [10 * i, 10 * j, i === 1 && j === 1 ? 9 : 0])),
+    [0, 1, 2].map((i) => [0, 1, 2].map((j): Vec3 => [10 * i, 10 * j, i === 1 && j === 1 ? 12 : 0])),
     [2, 2],
   );
   expect(() => planned(partOf(dome), settings)).toThrow(/Face 1 .* is not ruled.*scallop/);
