@@ -36,12 +36,14 @@ import {
 export const SAFE_DISTANCE = 5;
 /** A rapid keeps this far from the part (mm), which leaves room for the stock of a finishing cut. */
 export const RAPID_GAP = 1;
-export const LEAD_RADIUS = 2;
+const LEAD_RADIUS = 2;
 const LEAD_STEPS = 6;
 const SWING_STEP = toRadians(5);
 
 export interface LinkOptions {
   clearance: Clearance;
+  /** If given, leads keep clear of this too. */
+  holder?: Clearance;
   /** The part direction that points at the spindle. */
   up: Vec3;
   /** Travel between passes stays beyond this box too. */
@@ -162,7 +164,7 @@ function wayOut(
 }
 
 /** The first shape that is clear: a tangent arc, then a straight step off the face; large, then small. */
-function leadOut(end: Station, neighbour: Station | undefined, { clearance, tolerance }: LinkOptions): Pose[] {
+function leadOut(end: Station, neighbour: Station | undefined, { clearance, holder, tolerance }: LinkOptions): Pose[] {
   const { tip, axis, normal } = end;
   const ahead = neighbour ? unit(reject(sub(tip, neighbour.tip), normal)) : undefined;
   const slack = -tolerance / 2;
@@ -179,7 +181,10 @@ function leadOut(end: Station, neighbour: Station | undefined, { clearance, tole
       const straight = [addScaled(tip, away, radius / 4), addScaled(tip, away, radius)];
       for (const tips of ahead && length(ahead) > 0 ? [arc, straight] : [straight]) {
         const poses = tips.map((point) => ({ tip: point, axis }));
-        if (poses.every((pose, i) => clearance.keeps(poses[i - 1] ?? end, pose, i ? slack : firstGap))) return poses;
+        const isClear = (pose: Pose, i: number): boolean =>
+          clearance.keeps(poses[i - 1] ?? end, pose, i ? slack : firstGap) &&
+          holder?.keeps(poses[i - 1] ?? end, pose, 0.05) !== false;
+        if (poses.every(isClear)) return poses;
       }
     }
   }

@@ -2,11 +2,11 @@ import type { SurfacePoint } from "../geometry/face.js";
 import { nearestContact } from "../geometry/nearest.js";
 import { MODEL_TOLERANCE } from "../geometry/part.js";
 import { pointSolid } from "../geometry/solid.js";
-import { dot, readVec, toRadians, type Vec3 } from "../math/vec3.js";
+import { addScaled, dot, readVec, sub, toRadians, type Vec3 } from "../math/vec3.js";
 import { Clearance } from "../path/clearance.js";
 import { CUT, poseAt, poseBetween } from "../path/toolpath.js";
 import { OUT_FRACTION, SweptSection } from "../tool/sweep.js";
-import { cutterSection, tipTouching } from "../tool/tool.js";
+import { cutterSection, sideStart, tipTouching } from "../tool/tool.js";
 import type { Heights } from "./heights.js";
 import type { Pieces } from "./pieces.js";
 import type { Target } from "./target.js";
@@ -64,18 +64,23 @@ function tipReach({ part, allowance, tolerance }: Target, pieces: Pieces): Reach
 
 /** Met at a wider angle than this, the cutter is on its way past another stretch of the face. */
 const MAX_GLANCE = toRadians(15);
+/** mm. */
+const FOOT = 0.005;
 
 /** The point is within reach if the straight side of the cutter goes by it in a pass meant for its face. */
 function sideReach({ walls }: Target, pieces: Pieces, heights: Heights): ReachTest {
   const { kinds, tool } = pieces;
   return (at, face, piece) => {
     if (!piece) return "not-passed";
-    const missed = heights.above(piece, at) >= heights.ceiling;
+    const height = heights.above(piece, at);
+    const missed = height >= heights.ceiling;
     const fraction = heights.hit[OUT_FRACTION];
-    const { axis } = poseBetween(poseAt(pieces, piece - 1), poseAt(pieces, piece), fraction);
+    const { tip, axis } = poseBetween(poseAt(pieces, piece - 1), poseAt(pieces, piece), fraction);
     const lean = dot(readVec(heights.hit, 0), axis) + Math.sin(tool.taper);
     const neighbour = fraction === 0 ? piece - 1 : fraction === 1 ? piece + 1 : piece;
-    if (lean < -1e-3) return "under-tip";
+    // A sharp corner has no lean of its own: a point that only the very foot of the side meets is under the tip too.
+    const level = dot(sub(addScaled(at.point, at.normal, height), tip), axis) - sideStart(tool);
+    if (lean < -1e-3 || (!missed && level < FOOT)) return "under-tip";
     const inPass = [piece, neighbour].every(
       (own) => kinds[own] === CUT && [0, walls?.get(face) ?? face].includes(pieces.faces[own]),
     );

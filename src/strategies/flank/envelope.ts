@@ -174,6 +174,11 @@ export class Envelope {
       } else break;
     }
 
+    // At an end of the pass, the nearest place may still lie between the last two stations.
+    if (!before && after && meetAt(2)) [index, before, here, after] = [stations.step(index, 1), here, after, meetAt(2)];
+    else if (!after && before && meetAt(-2))
+      [index, before, here, after] = [stations.step(index, -1), meetAt(-2), before, here];
+
     // On a straight move, the squared distance to the axis is a parabola in the distance moved.
     const radius = sideRadius(tool, here.height);
     const squared = ({ gap }: Meeting): number => (gap + radius) ** 2;
@@ -183,7 +188,7 @@ export class Envelope {
       const [fall, rise] = [(squared(here) - squared(before)) / back, (squared(after) - squared(here)) / ahead];
       const bend = (rise - fall) / (back + ahead);
       const slope = fall + bend * back;
-      const moved = bend > 0 ? clamp(-slope / (2 * bend), -back, ahead) : 0;
+      const moved = clamp(bend > 0 ? -slope / (2 * bend) : slope > 0 ? -back : ahead, -back, ahead);
       [other, share] = moved > 0 ? [after, moved / ahead] : [before, moved / back];
       error = Math.sqrt(Math.max(0, squared(here) + moved * (slope + bend * moved))) - radius;
     }

@@ -15,6 +15,7 @@ import type { Plan, Request, Strategy } from "../strategy.js";
 import { approach } from "./approach.js";
 import { errorRemedy, explainGaps, type Traced } from "./explain.js";
 import { layOut } from "./layout.js";
+import { holderClearance } from "./obstacles.js";
 import { isTooTight } from "./stance.js";
 import { traceWall } from "./trace.js";
 
@@ -103,6 +104,7 @@ function plan(request: Request, progress: Progress): Plan {
   };
   const path = linkPasses(orderLevels(traced, request), {
     clearance,
+    holder: request.holderFixed ? holderClearance(part, request) : undefined,
     bridge,
     up: request.up,
     stock: request.stock,

@@ -3,7 +3,6 @@ import type { Part } from "../../geometry/part.js";
 import type { Ribbon } from "../../geometry/ribbon.js";
 import { addScaled } from "../../math/vec3.js";
 import { Clearance } from "../../path/clearance.js";
-import { LEAD_RADIUS } from "../../path/link.js";
 import type { Pose } from "../../path/toolpath.js";
 import { holderSection, SKY, shankSection, sideStart } from "../../tool/tool.js";
 import { HOLDER_GAP } from "../../verify/collisions.js";
@@ -12,6 +11,13 @@ import { LEAST_FIRMNESS, TipProbe, type TipStop } from "./tip-probe.js";
 
 /** mm. The holder keeps a wide gap, so its height needs no more. */
 const HOLDER_TOLERANCE = 0.2;
+
+/** A holder that keeps clear of this is as far from the part as the verifier asks. It is endless, so that it can leave along its axis. */
+export function holderClearance(part: Part, { tool, allowance }: Cutter): Clearance {
+  return new Clearance(part, tool, allowance + HOLDER_GAP, HOLDER_TOLERANCE / 16, [
+    { ...holderSection(tool), top: SKY },
+  ]);
+}
 
 /** How deep cutter and shank may go into the faces being cut, mm. */
 export interface BackOff {
@@ -46,12 +52,7 @@ export class Obstacles {
       new Clearance(part, tool, allowance, tolerance / 8, [shankSection(tool, SKY)]),
       tolerance,
     );
-    // Wider by the reach of a lead, and endless so that it can leave along its axis.
-    const holder = { ...holderSection({ ...tool, holderDiameter: tool.holderDiameter + 3 * LEAD_RADIUS }), top: SKY };
-    this.holder = new TipProbe(
-      new Clearance(part, tool, allowance + 2 * HOLDER_GAP, HOLDER_TOLERANCE, [holder]),
-      HOLDER_TOLERANCE,
-    );
+    this.holder = new TipProbe(holderClearance(part, { tool, allowance: allowance + HOLDER_GAP }), HOLDER_TOLERANCE);
   }
 
   /** Above this drop the tool cuts too little to be worth a pass. */
