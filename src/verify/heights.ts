@@ -1,8 +1,9 @@
 import { type BoxTree, buildBoxTree, emptyBoxes, growBox, itemsNear } from "../geometry/box-tree.js";
 import type { SurfacePoint } from "../geometry/face.js";
-import { distance, norm, readVec, type Vec3 } from "../math/vec3.js";
-import { newSweepResult, POSE_SIZE, sweptDistance } from "../tool/sweep.js";
-import { cutterSection, type Section, sideRadius, type Tool } from "../tool/tool.js";
+import { distance, dot, norm, readVec, sub, type Vec3 } from "../math/vec3.js";
+import { poseAt, poseBetween } from "../path/toolpath.js";
+import { newSweepResult, OUT_FRACTION, POSE_SIZE, sweptDistance } from "../tool/sweep.js";
+import { cutterSection, endsInBall, type Section, sideRadius, type Tool } from "../tool/tool.js";
 import type { Pieces } from "./pieces.js";
 import { type Target } from "./target.js";
 
@@ -60,6 +61,18 @@ export class Heights {
     return sweptDistance(this.cutter, this.pieces.poses, POSE_SIZE * (piece - 1), x, y, z, this.hit);
   }
 
+  /** The radius of a sphere inside a piece that touches its surface nearest to a point: its corner's, or one in its side. */
+  private innerRadius(piece: number, point: Vec3): number {
+    const { pieces, hit } = this;
+    const { tool } = pieces;
+    const gap = Math.abs(this.distance(piece, ...point));
+    const { tip, axis } = poseBetween(poseAt(pieces, piece - 1), poseAt(pieces, piece), hit[OUT_FRACTION]);
+    if (Math.abs(dot(readVec(hit, 0), axis) + Math.sin(tool.taper)) > 1e-4) return tool.cornerRadius;
+    const level = dot(sub(point, tip), axis);
+    const toEnd = Math.min(level, tool.fluteLength - level) - gap;
+    return Math.max(tool.cornerRadius, Math.min(tool.diameter / 2, toEnd / 2));
+  }
+
   /** The pieces that may be the lowest somewhere within `radius` of a point, out of `among` or else out of all. */
   candidates(centre: Vec3, radius: number, among?: Candidates): Candidates {
     const { hit, planes } = this;
@@ -71,9 +84,13 @@ export class Heights {
       for (let k = 0; k < 3; k++) planes[4 * i + k] = hit[k];
       if (planes[4 * i + 3] < planes[nearest + 3]) nearest = 4 * i;
     }
-    // The nearest piece's distance rises above its tangent plane no faster than that of its corner's sphere.
+    // The nearest piece's distance rises above its tangent plane no faster than that of a sphere inside it.
     const least = planes[nearest + 3];
-    const toCore = least + this.cutter.cornerRadius;
+    const toCore =
+      least +
+      (pool.length === 0 || endsInBall(this.pieces.tool)
+        ? this.cutter.cornerRadius
+        : this.innerRadius(pool[nearest / 4], centre));
     const highest = least + 0.1 * Math.max(0, least);
     const bulge = toCore > 0 ? (radius * radius) / (2 * toCore) : Infinity;
     const kept: Candidates = { centre, pieces: [], planes: [] };

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { deserialize } from "node:v8";
 import { plan } from "copeau";
 
@@ -6,6 +6,7 @@ const { part, job } = deserialize(readFileSync(process.argv[2]));
 const start = performance.now();
 const { report } = plan(part, job, { force: true });
 const seconds = (performance.now() - start) / 1000;
-console.log(
-  JSON.stringify({ seconds, megabytes: process.resourceUsage().maxRSS / 1024, moves: report.operations[0].moves }),
-);
+// On Linux, maxRSS starts from that of the parent process.
+const status = existsSync("/proc/self/status") ? readFileSync("/proc/self/status", "utf8") : "";
+const kilobytes = Number(/VmHWM:\s*(\d+)/.exec(status)?.[1] ?? process.resourceUsage().maxRSS);
+console.log(JSON.stringify({ seconds, megabytes: kilobytes / 1024, moves: report.operations[0].moves }));

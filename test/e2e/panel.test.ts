@@ -97,10 +97,11 @@ test("the impeller, in a full window: from the ready example to the files", asyn
 
 test("a blade, at 340 px: methods are compared, one is taken, and the ruling under the cursor is charted", async () => {
   const { page } = await openPanel("compare", 340);
-  await type(page, "Faces", "1");
+  const face = /\d+/.exec((await pointAt(page, /^Face \d+: ruled, 28° of twist$/)).text)?.[0] ?? "";
+  await type(page, "Faces", face);
   await button(page, "Add 6 of the same shape").click();
   await expect.poll(async () => (await field(page, "Faces").inputValue()).split(",").length).toBe(7);
-  await type(page, "Faces", "1");
+  await type(page, "Faces", face);
   await page.getByText("Advanced").click();
   await type(page, "Chord tolerance", "0.01");
   await button(page, "Compare methods").click();
@@ -127,7 +128,7 @@ test("a blade, at 340 px: methods are compared, one is taken, and the ruling und
       .first()
       .evaluate((canvas: HTMLCanvasElement) => canvas.toDataURL());
   const worst = await chart();
-  await pointAt(page, /^Face 1: /);
+  await pointAt(page, / µm /);
   await expect.poll(chart).not.toBe(worst);
   expect(await page.locator("aside").evaluate((box) => box.scrollWidth > box.clientWidth)).toBe(false);
 

@@ -44,7 +44,7 @@ test("bands show where the face is out of tolerance, and where it is unreached",
   expect(names).toEqual(
     expect.arrayContaining(["Copeau: over 50 µm too deep", "Copeau: over 50 µm left", "Copeau: up to 25 µm left"]),
   );
-  const { bands } = drawn(partOf(rectangle([0, 0, 0], [30, 0, 0], [0, 0, 20])), { tool: "flat:d6,l10" });
+  const { bands } = drawn(partOf(rectangle([0, 0, 0], [30, 0, 0], [0, 0, 20])), { tool: "flat:d6,l10", passes: 1 });
   const heights =
     bands.find(({ name }) => name === "Copeau: unreached")?.shapes.map((shape) => inMm(shape)[4][2]) ?? [];
   expect(Math.abs(Math.max(...heights) - 10)).toBeLessThan(1);

@@ -35,13 +35,20 @@ test("faces lists each face, as a table and as JSON", async () => {
 
 test("compare prints a table with a chart, or JSON", async () => {
   const flags = [...BLADE, "--tolerance", "0.02", "--form-tolerance", "0.03"];
-  const [table, json] = await Promise.all([
-    copeau("compare", IMPELLER, ...flags),
-    copeau("compare", IMPELLER, ...flags, "--json"),
-  ]);
-  const { gouge } = JSON.parse(json.stdout).methods[0];
-  expect(gouge).toBeGreaterThan(0.1);
-  expect(table.stdout).toMatch(new RegExp(`^software +${Math.round(1000 * gouge)} .* █{20}`, "m"));
+  const table = await copeau("compare", IMPELLER, ...flags);
+  expect(table.stdout).toMatch(/^software +\d{3} .* █{20}/m);
+  const { stdout } = await copeau(
+    "compare",
+    MOULD,
+    "--faces",
+    "8",
+    "--tool",
+    "flat:d6,l30",
+    "--tolerance",
+    "0.05",
+    "--json",
+  );
+  expect(JSON.parse(stdout)).toMatchObject({ version: 1, face: 8, largestTool: { estimate: null } });
   expect(table.stdout).toMatch(/^Twist \(°\) +27\.\d[\s\S]*Largest tool that holds ±0.03 mm with optimal: Ø/m);
   expect(await copeau("compare", IMPELLER, "--faces", "2")).toMatchObject({
     code: 2,

@@ -130,6 +130,6 @@ export function errorRemedy(error: number, { tool, passes, method, formTolerance
   if (method !== "optimal")
     return `Use the optimal positioning, more passes or ${thinner}, or allow more with the form tolerance.`;
   return passes === "auto"
-    ? "More passes do not mend it. Finish it by point milling, with the scallop strategy and a ball, or try a thinner tool."
+    ? "Up to ten passes do not hold it. Finish it by point milling, with the scallop strategy and a ball, or try a thinner tool."
     : `Use more passes or ${thinner}, or allow more with the form tolerance.`;
 }

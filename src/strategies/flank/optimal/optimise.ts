@@ -33,7 +33,7 @@ function startOf(envelope: Envelope): Stance {
 }
 
 /** The largest error, plus a quarter of the mean one. A demand that is missed counts several times over. */
-function meritOf(demands: readonly Demand[]): number {
+function meritOf(demands: readonly Demand[]): { merit: number; largest: number; missed: number } {
   let [largest, sum, count, missed] = [0, 0, 0, 0];
   const counted = demands.filter(({ counts }) => counts);
   for (const demand of counted) {
@@ -46,7 +46,7 @@ function meritOf(demands: readonly Demand[]): number {
     const over = demand.high ? high - demand.high[0] - demand.high[1] * largest : 0;
     missed = Math.max(missed, over, demand.low[0] + Math.min(0, demand.low[1]) * largest - low);
   }
-  return largest + sum / (count || 1) / 4 + 5 * missed;
+  return { merit: largest + sum / (count || 1) / 4 + 5 * missed, largest, missed };
 }
 
 /**
@@ -56,9 +56,9 @@ function meritOf(demands: readonly Demand[]): number {
 export function optimise(envelopes: readonly Envelope[], fit: Fit, tolerance: number): Stance[] {
   const splines = new OffsetSplines(envelopes[0].stations, envelopes.map(startOf));
 
-  function measure(offsets: Float64Array): { offsets: Float64Array; merit: number } {
+  function measure(offsets: Float64Array): { offsets: Float64Array } & ReturnType<typeof meritOf> {
     splines.stances(offsets).forEach((stance, strip) => void envelopes[strip].measure(stance));
-    return { offsets, merit: meritOf(demandsOf(envelopes, fit, tolerance)) };
+    return { offsets, ...meritOf(demandsOf(envelopes, fit, tolerance)) };
   }
   let latest = measure(new Float64Array(splines.size));
   let best = latest;
@@ -79,7 +79,13 @@ export function optimise(envelopes: readonly Envelope[], fit: Fit, tolerance: nu
     lastStep = step;
     latest = measure(offsets.map((offset, i) => offset + step[i]));
     if (latest.merit < best.merit) best = latest;
-    if (round > 0 && Math.abs(latest.merit - merit) < SETTLED * merit + tolerance / 20) break;
+    const slight = SETTLED * latest.merit + tolerance / 20;
+    // A short step that lands where the program said it would has reached the optimum.
+    const landed = Math.abs(size * solution[splines.size] - latest.largest) + latest.missed < slight / 2;
+    const short = step.every(
+      (move, i) => i % KINDS !== SKEW || Math.abs(move) < (moveLimits[i] * splines.levers[0]) / 4,
+    );
+    if (round > 0 && (Math.abs(latest.merit - merit) < slight || (landed && short))) break;
   }
   if (best !== latest) measure(best.offsets);
   return splines.stances(best.offsets);
