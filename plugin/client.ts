@@ -1,18 +1,23 @@
-import {
-  type ComparisonLine,
-  type ComparisonView,
-  type Example,
-  type LinkView,
-  type OpenPart,
-  type ProposalView,
-  type ResultFile,
-  type ResultView,
-  type RunState,
+import type {
+  Example,
+  ImportOutcome,
+  LinkView,
+  NamedTool,
+  OpenPart,
+  ProposalView,
+  ResultFile,
+  ResultView,
+  RunState,
+  StudyLine,
 } from "../server/api.js";
-import { type JobProgress } from "../src/job/run.js";
+import type { JobProgress } from "../src/job/run.js";
 import type { Job } from "../src/job/schema.js";
 
 const NO_ANSWER = 'The Copeau server does not answer. Run "copeau" again, then retry: your job is kept.';
+
+export interface Library {
+  tools: NamedTool[];
+}
 
 const tokenOf = (page: Document): string =>
   page.querySelector<HTMLMetaElement>("meta[name=copeau-token]")?.content ?? "";
@@ -49,20 +54,21 @@ async function call(method: string, path: string, body?: Blob | object, signal?:
 const json = async <T>(method: string, path: string, body?: Blob | object): Promise<T> =>
   (await call(method, path, body)).json() as Promise<T>;
 
-async function compare(
+async function study<View>(
+  name: string,
   part: string,
   job: Job,
   signal: AbortSignal,
   onProgress: (progress: JobProgress) => void,
-): Promise<ComparisonView> {
-  const { body } = await call("POST", `parts/${part}/comparison`, job, signal);
+): Promise<View> {
+  const { body } = await call("POST", `parts/${part}/${name}`, job, signal);
   const reader = body?.pipeThrough(new TextDecoderStream()).getReader();
   const next = async (): Promise<string | undefined> => (await reader?.read().catch(() => undefined))?.value;
   for (let [rest, chunk] = ["", await next()]; chunk !== undefined; chunk = await next()) {
     const lines = (rest + chunk).split("\n");
     rest = lines.pop() ?? "";
-    for (const line of lines.map((text) => JSON.parse(text) as ComparisonLine)) {
-      if ("comparison" in line) return line.comparison;
+    for (const line of lines.map((text) => JSON.parse(text) as StudyLine<View>)) {
+      if ("result" in line) return line.result;
       if ("error" in line) throw new Error(line.error);
       onProgress(line);
     }
@@ -71,7 +77,11 @@ async function compare(
 }
 
 export const client = {
-  compare,
+  study,
+  tools: (): Promise<Library> => json("GET", "tools"),
+  saveTool: (name: string, tool: object): Promise<Library> => json("PUT", "tools", { name, tool }),
+  removeTool: (name: string): Promise<Library> => json("DELETE", "tools", { name }),
+  importTools: (upload: object): Promise<Library & ImportOutcome> => json("POST", "tools/import", upload),
   examples: (): Promise<Example[]> => json("GET", "examples"),
   openExample: (id: string): Promise<OpenPart> => json("POST", `examples/${id}`),
   upload: (file: File): Promise<OpenPart> => json("POST", `parts?name=${encodeURIComponent(file.name)}`, file),

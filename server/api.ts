@@ -1,21 +1,25 @@
 // What the server and the panel say to each other. Types only.
 
-import { type Comparison } from "../src/job/compare.js";
+import type { Advice } from "../src/job/advice.js";
+import type { Comparison } from "../src/job/compare.js";
 import type { FaceInfo } from "../src/job/faces.js";
 import type { Report } from "../src/job/report.js";
-import { type RulingProfile } from "../src/job/rulings.js";
+import type { RulingProfile } from "../src/job/rulings.js";
 import type { JobProgress } from "../src/job/run.js";
 import type { Job } from "../src/job/schema.js";
 import type { Vec3 } from "../src/math/vec3.js";
 import type { Proposal } from "../src/strategies/propose.js";
 import type { Tool } from "../src/tool/tool.js";
-import { type BodyRole, type StudioContext, type SyncRequest } from "./onshape/context.js";
-import { type ComparisonNotes } from "./report/comparison.js";
+import type { BodyRole, StudioContext, SyncRequest } from "./onshape/context.js";
+import type { AdviceNotes } from "./report/advice.js";
+import type { ComparisonNotes } from "./report/comparison.js";
 import type { ResultFile } from "./report/files.js";
+import type { Overlay, OverlayName } from "./report/overlays.js";
 import type { Legend } from "./report/palette.js";
 import type { Verdict } from "./report/verdict.js";
+import type { ImportOutcome, NamedTool } from "./stores/tools.js";
 
-export type { BodyRole, Legend, ResultFile, StudioContext, SyncRequest };
+export type { BodyRole, ImportOutcome, Legend, NamedTool, OverlayName, ResultFile, StudioContext, SyncRequest };
 
 /** A typed array's bytes in base64. */
 export type Packed = string;
@@ -62,15 +66,28 @@ export interface ComparisonView extends Comparison {
   notes: ComparisonNotes;
 }
 
-/** One line of the answer to a comparison: progress, and last its outcome. */
-export type ComparisonLine = JobProgress | { comparison: ComparisonView } | { error: string };
+export interface AdviceView extends Advice {
+  notes: AdviceNotes;
+}
 
-export interface OperationView {
+/** One line of the answer to a study: progress, and last its outcome. */
+export type StudyLine<View> = JobProgress | { result: View } | { error: string };
+
+/** Values on a mesh, as colours. */
+export interface MapView {
   mesh: MeshView;
   legend: Legend;
-  /** Float32 for each vertex, NaN where unreached: the error in mm, and its place on the legend. */
+  /** Float32 for each vertex, NaN where unreached: the value, and its place on the legend. Errors are in mm. */
   errors: Packed;
   shades: Packed;
+}
+
+export interface OverlaysView {
+  mesh: MeshView;
+  layers: Record<OverlayName, Omit<MapView, "mesh"> & Pick<Overlay, "captions">>;
+}
+
+export interface OperationView extends MapView {
   /** Float32, tip and axis of each pose. */
   poses: Packed;
   /** Uint8 for each pose: 0 rapid, 1 plunge, 2 lead, 3 cut. */

@@ -4,6 +4,7 @@ import writeFileAtomic from "write-file-atomic";
 import { checkStepSize } from "../src/cad/step-text.js";
 import { InputError } from "../src/math/errors.js";
 import { decodeText } from "../src/math/text.js";
+import { MAX_LIBRARY_BYTES } from "../src/tool/libraries/read.js";
 
 export const MAX_JOB_BYTES = 2 ** 20;
 
@@ -46,6 +47,12 @@ function readChecked(path: string, checkSize: (bytes: number) => void): Promise<
 }
 
 export const readPartFile = (path: string): Promise<Buffer> => readChecked(path, checkStepSize);
+
+export const readLibraryFile = (path: string): Promise<Buffer> =>
+  readChecked(path, (size) => {
+    if (size > MAX_LIBRARY_BYTES)
+      throw new InputError(`${path} is over ${MAX_LIBRARY_BYTES / 2 ** 20} MB, too large for a tool library.`);
+  });
 
 export async function readJsonFile(path: string): Promise<unknown> {
   const bytes = await readChecked(path, (size) => {

@@ -1,14 +1,17 @@
 import type { JSX } from "preact";
 import { useMemo } from "preact/hooks";
+import type { AdviceView, ComparisonView } from "../../server/api.js";
 import type { Job } from "../../src/job/schema.js";
 import type { Host } from "../hosts/host.js";
-import { Comparer } from "../state/comparer.js";
 import type { Session } from "../state/session.js";
-import { CompareButton, ComparisonResult } from "./compare.js";
+import { Study } from "../state/study.js";
+import { Advice } from "./advice.js";
+import { Comparison } from "./compare.js";
 import { Faces } from "./faces.js";
+import { Library } from "./library.js";
 import { Advanced, ToolAndTolerance } from "./operation.js";
 import { Result } from "./result.js";
-import { Running } from "./running.js";
+import { Running, StudyButton } from "./running.js";
 import { Setup } from "./setup.js";
 import { Stage } from "./stage.js";
 
@@ -54,7 +57,11 @@ function Generate({ session }: { session: Session }): JSX.Element {
 }
 
 export function App({ session, host }: { session: Session; host: Host }): JSX.Element {
-  const comparer = useMemo(() => new Comparer(session), [session]);
+  const comparison = useMemo(() => new Study<ComparisonView>(session, "comparison", ["name", "method"]), [session]);
+  const advice = useMemo(
+    () => new Study<AdviceView>(session, "advice", ["name", "tool", "strategy", "sweep", "direction"]),
+    [session],
+  );
   const [job, operation, fresh] = [session.job.value, session.operation.value, session.fresh.value];
   return (
     <div class={job ? "app" : "app bare"}>
@@ -89,11 +96,17 @@ export function App({ session, host }: { session: Session; host: Host }): JSX.El
               <ToolAndTolerance session={session} operation={operation} />
               <div>
                 <Setup session={session} job={job} />
+                <Library session={session} />
                 <Advanced session={session} operation={operation} />
               </div>
             </div>
             <Generate session={session} />
-            {session.isFlank.value && session.selection.value.length > 0 && <CompareButton comparer={comparer} />}
+            {session.selection.value.length > 0 &&
+              (session.isFlank.value ? (
+                <StudyButton study={comparison} label="Compare methods" />
+              ) : (
+                <StudyButton study={advice} label="Advise on set-up and tool" />
+              ))}
           </section>
         )}
         {fresh && <Result key={fresh.run} session={session} host={host} result={fresh} />}
@@ -102,7 +115,8 @@ export function App({ session, host }: { session: Session; host: Host }): JSX.El
             The job has changed, so the last result is stale. Generate again to judge and export it.
           </p>
         )}
-        <ComparisonResult session={session} comparer={comparer} />
+        {comparison.view.value && <Comparison session={session} view={comparison.view.value} />}
+        {advice.view.value && <Advice session={session} view={advice.view.value} />}
       </aside>
     </div>
   );

@@ -1,11 +1,9 @@
 import type { JSX } from "preact";
 import { useEffect, useRef } from "preact/hooks";
 import type { ComparisonView } from "../../server/api.js";
-import type { Comparer } from "../state/comparer.js";
 import type { Session } from "../state/session.js";
 import { showLength } from "./fields.js";
 import { ErrorChart, INK, TwistChart } from "./ruling.js";
-import { Running } from "./running.js";
 
 const microns = (mm: number): string => (1000 * mm).toFixed(mm < 0.0995 ? 1 : 0);
 
@@ -53,7 +51,7 @@ function Table({ session, view }: { session: Session; view: ComparisonView }): J
   );
 }
 
-function Comparison({ session, view }: { session: Session; view: ComparisonView }): JSX.Element {
+export function Comparison({ session, view }: { session: Session; view: ComparisonView }): JSX.Element {
   const { notes, ruling, largestTool } = view;
   const [units, chosen] = [session.units.value, session.operation.value?.method];
   const section = useRef<HTMLElement>(null);
@@ -83,19 +81,4 @@ function Comparison({ session, view }: { session: Session; view: ComparisonView 
       </p>
     </section>
   );
-}
-
-export function CompareButton({ comparer }: { comparer: Comparer }): JSX.Element {
-  const progress = comparer.progress.value;
-  if (progress) return <Running progress={progress} cancel={() => comparer.cancel()} />;
-  return (
-    <button type="button" class="button" onClick={() => void comparer.start()}>
-      Compare methods
-    </button>
-  );
-}
-
-export function ComparisonResult({ session, comparer }: { session: Session; comparer: Comparer }): JSX.Element | null {
-  const view = comparer.view.value;
-  return view ? <Comparison session={session} view={view} /> : null;
 }

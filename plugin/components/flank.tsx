@@ -9,7 +9,7 @@ const FITS: Record<Operation["fit"], string> = {
   "no-gouge": "No gouge",
   rails: "Exact rails",
 };
-const DIRECTIONS: Record<Operation["direction"], string> = { climb: "Climb", conventional: "Conventional" };
+export const DIRECTIONS: Record<Operation["direction"], string> = { climb: "Climb", conventional: "Conventional" };
 
 /** The advanced fields of flank milling. */
 export function FlankFields({ session, operation }: { session: Session; operation: Operation }): JSX.Element {

@@ -1,10 +1,11 @@
 import type { JSX } from "preact";
 import type { ProposalView } from "../../server/api.js";
 import { MM_PER_INCH } from "../../src/job/fields.js";
-import { type Operation } from "../../src/job/schema.js";
+import type { Operation } from "../../src/job/schema.js";
 import type { ToolSpec } from "../../src/tool/spec.js";
 import type { Session } from "../state/session.js";
 import { ChoiceField, LengthField, TextField } from "./fields.js";
+import { FinishFields } from "./finish.js";
 import { FlankFields } from "./flank.js";
 
 interface Props {
@@ -17,6 +18,9 @@ const STRATEGIES: Record<Operation["strategy"], string> = {
   auto: "Automatic",
   flank: "Flank milling",
   scallop: "Constant scallop",
+  parallel: "Parallel planes",
+  isoparametric: "Isoparametric",
+  waterline: "Waterline",
 };
 
 function proposalOf(session: Session): ProposalView | undefined {
@@ -103,6 +107,16 @@ export function ToolAndTolerance({ session, operation }: Props): JSX.Element {
           commit={(scallop) => session.editOperation({ scallop })}
         />
       )}
+      {(session.active.value > 0 || operation.rest) && (
+        <label class="check wide">
+          <input
+            type="checkbox"
+            checked={operation.rest}
+            onChange={(event) => session.editOperation({ rest: event.currentTarget.checked })}
+          />
+          Cut only what earlier operations left
+        </label>
+      )}
     </div>
   );
 }
@@ -136,7 +150,11 @@ export function Advanced({ session, operation }: Props): JSX.Element {
           value={operation.name ?? ""}
           commit={(name) => session.editOperation({ name: name || undefined })}
         />
-        {session.isFlank.value && <FlankFields session={session} operation={operation} />}
+        {session.isFlank.value ? (
+          <FlankFields session={session} operation={operation} />
+        ) : (
+          <FinishFields session={session} operation={operation} />
+        )}
         <LengthField
           session={session}
           label="Chord tolerance"

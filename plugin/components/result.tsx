@@ -2,7 +2,7 @@ import type { JSX } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import type { ResultFile, ResultView } from "../../server/api.js";
 import type { ReportProblem } from "../../src/job/report.js";
-import { type Host } from "../hosts/host.js";
+import type { Host } from "../hosts/host.js";
 import type { Session } from "../state/session.js";
 import { showLength } from "./fields.js";
 import { RulingInspector } from "./ruling.js";
@@ -76,7 +76,8 @@ function Export({ session, result }: Props): JSX.Element {
 
 export function Result({ session, host, result }: Props & { host: Host; result: { run: string } }): JSX.Element {
   const { verdict, report } = result;
-  const { tool, toolNumber, spindle, feed, unreached, method, passes } = report.operations[session.active.value];
+  const { tool, toolNumber, spindle, feed, unreached, method, passes, firstPass } =
+    report.operations[session.active.value];
   const units = session.units.value;
   const section = useRef<HTMLElement>(null);
   useEffect(() => section.current?.scrollIntoView({ block: "nearest" }), []);
@@ -118,6 +119,12 @@ export function Result({ session, host, result }: Props & { host: Host; result: 
             <dd>
               {method}, {passes === 1 ? "one pass" : `up to ${passes} passes`}
             </dd>
+          </>
+        )}
+        {firstPass && (
+          <>
+            <dt>Passes</dt>
+            <dd>from {firstPass}</dd>
           </>
         )}
         <dt>Reached</dt>

@@ -1,5 +1,6 @@
 import type { JSX } from "preact";
 import type { JobProgress } from "../../src/job/run.js";
+import type { Study } from "../state/study.js";
 
 export function Running({ progress, cancel }: { progress: JobProgress; cancel: () => void }): JSX.Element {
   return (
@@ -12,5 +13,15 @@ export function Running({ progress, cancel }: { progress: JobProgress; cancel: (
         Cancel
       </button>
     </div>
+  );
+}
+
+export function StudyButton({ study, label }: { study: Study<unknown>; label: string }): JSX.Element {
+  const progress = study.progress.value;
+  if (progress) return <Running progress={progress} cancel={() => study.cancel()} />;
+  return (
+    <button type="button" class="button" onClick={() => void study.start()}>
+      {label}
+    </button>
   );
 }

@@ -11,7 +11,7 @@ function labels<Entry>(table: Record<string, Entry>, label: (entry: Entry) => st
 
 export function Setup({ session, job }: { session: Session; job: Job }): JSX.Element {
   const units = session.units.value;
-  const up = job.up.join();
+  const up = String(job.up);
   const directions: Record<string, string> = { [up]: up, ...DIRECTIONS };
   return (
     <details>

@@ -1,22 +1,30 @@
 import type { JSX } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
-import type { Legend as LegendData } from "../../server/api.js";
+import type { Legend as LegendData, OverlayName } from "../../server/api.js";
+import type { Vec3 } from "../../src/math/vec3.js";
 import type { Host } from "../hosts/host.js";
 import type { Session } from "../state/session.js";
 import { type Pointed, Viewer } from "../viewer/viewer.js";
+import { describeOverlay, OVERLAYS, useOverlay } from "./overlay.js";
 import { rulingNear, worstRuling } from "./ruling.js";
 
 /** A whole path plays in this long, unless the real cut is quicker. */
 const PLAYBACK_SECONDS = 40;
 
-function Legend({ legend }: { legend: LegendData }): JSX.Element {
+function Legend({
+  legend,
+  captions = ["Too deep", "µm", "Material left"],
+}: {
+  legend: LegendData;
+  captions?: string[];
+}): JSX.Element {
   const gradient = legend.gradient.map(([position, colour]) => `${colour} ${100 * position}%`).join();
   return (
-    <figure class="legend" aria-label="Legend of the error map">
+    <figure class="legend" aria-label="Legend">
       <div class="row">
-        <span>Too deep</span>
-        <b>µm</b>
-        <span>Material left</span>
+        <span>{captions[0]}</span>
+        <b>{captions[1]}</b>
+        <span>{captions[2]}</span>
       </div>
       <div class="bar" style={{ background: `linear-gradient(to right,${gradient})` }} />
       <div class="ticks">
@@ -75,7 +83,8 @@ function Playback({
   );
 }
 
-function describe({ face, error }: Pointed, session: Session): string {
+function describe({ face, error }: Pointed, session: Session, overlay?: OverlayName): string {
+  if (error !== undefined && overlay) return `Face ${face}: ${describeOverlay(overlay, error)}`;
   if (error !== undefined) {
     const size = `${Math.abs(1000 * error).toFixed(1)} µm`;
     return `Face ${face}: ${Number.isNaN(error) ? "unreached" : error < 0 ? `${size} too deep` : `${size} left`}`;
@@ -92,7 +101,10 @@ export function Stage({ session, host }: { session: Session; host: Host }): JSX.
   const [pointed, setPointed] = useState<Pointed>();
   const [layer, setLayer] = useState("toolpath");
   const [showPath, setShowPath] = useState(true);
-  const [part, up, selection] = [session.part.value, session.job.value?.up, session.selection.value];
+  const [overlayName, setOverlayName] = useState<OverlayName | "">("");
+  const overlay = useOverlay(session, overlayName);
+  const [part, setup, selection] = [session.part.value, session.job.value?.up, session.selection.value];
+  const up: Vec3 | undefined = setup === "auto" ? [0, 0, 1] : setup;
   const [result, focus] = [session.fresh.value, session.focus.value];
   const view = result?.operations[session.active.value];
   const report = result?.report.operations[session.active.value];
@@ -103,7 +115,12 @@ export function Stage({ session, host }: { session: Session; host: Host }): JSX.
       setViewer(
         new Viewer(frame.current as HTMLElement, {
           hover: setPointed,
-          pick: (face) => session.opening.value || host.pickFace(face),
+          pick: ({ face, point }) => {
+            if (session.pickingEdge.value)
+              session.editOperation({ firstEdge: point.map((x) => Number(x.toFixed(3))), along: undefined });
+            else if (!session.opening.value) host.pickFace(face);
+            session.pickingEdge.value = false;
+          },
         }),
       );
     } catch {
@@ -113,6 +130,10 @@ export function Stage({ session, host }: { session: Session; host: Host }): JSX.
   useEffect(() => part && ready?.showPart(part), [ready, part]);
   useEffect(() => up && ready?.lookDown(up), [ready, part, up?.join()]);
   useEffect(() => ready?.showOperation(view), [ready, part, view]);
+  useEffect(() => ready?.showOverlay(overlay), [ready, overlay]);
+  useEffect(() => {
+    if (result) setOverlayName("");
+  }, [result]);
   useEffect(
     () => ready?.setDisplay({ selection, map: layer !== "none", path: showPath }),
     [ready, part, view, selection, layer, showPath],
@@ -139,14 +160,38 @@ export function Stage({ session, host }: { session: Session; host: Host }): JSX.
         {viewer === "unavailable" && (
           <p class="hint no-view">This browser has no WebGL, so there is no 3D view. Type the face ids instead.</p>
         )}
-        {pointed && <output class="readout">{describe(pointed, session)}</output>}
+        {pointed && (
+          <output class="readout">
+            {describe(pointed, session, overlay && overlayName ? overlayName : undefined)}
+          </output>
+        )}
         {ready && up && (
           <button type="button" class="button fit" onClick={() => ready.lookDown(up)}>
             Fit
           </button>
         )}
+        {ready && selection.length > 0 && (
+          <select
+            class="overlay"
+            aria-label="Overlay"
+            value={overlayName}
+            onChange={(event) => setOverlayName(event.currentTarget.value as OverlayName | "")}
+          >
+            <option value="">No overlay</option>
+            {Object.entries(OVERLAYS).map(([name, label]) => (
+              <option key={name} value={name}>
+                {label}
+              </option>
+            ))}
+          </select>
+        )}
       </div>
-      {ready && view && report && report.moves > 0 && (
+      {overlay && (
+        <div class="inspector">
+          <Legend legend={overlay.legend} captions={overlay.captions} />
+        </div>
+      )}
+      {!overlay && ready && view && report && report.moves > 0 && (
         <div class="inspector" key={`${result.run} ${session.active.value}`}>
           <Legend legend={view.legend} />
           <div class="layers">

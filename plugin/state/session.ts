@@ -1,10 +1,10 @@
 import { batch, computed, signal } from "@preact/signals";
 import type { OpenPart, ProposalView, ResultFile, ResultView } from "../../server/api.js";
-import { type RulingProfile } from "../../src/job/rulings.js";
+import type { RulingProfile } from "../../src/job/rulings.js";
 import type { JobProgress } from "../../src/job/run.js";
 import { checkJob, type Job, type Operation, operationSchema } from "../../src/job/schema.js";
 import { client, messageOf } from "../client.js";
-import { type Host } from "../hosts/host.js";
+import type { Host } from "../hosts/host.js";
 import { recall, remember } from "./preferences.js";
 
 const POLL_MS = 200;
@@ -35,6 +35,8 @@ export class Session {
   /** Index of the problem to fly to; a new object each time it is asked for. */
   readonly focus = signal<{ problem: number } | undefined>(undefined);
 
+  /** While true, a click in the view picks the edge that finishing starts from. */
+  readonly pickingEdge = signal(false);
   /** The ruling that the charts are about. */
   readonly ruling = signal<RulingProfile | undefined>(undefined);
 
@@ -198,7 +200,10 @@ export class Session {
       this.selection.value.length === 0
         ? undefined
         : await client
-            .propose(part.id, { ...job, operations: [operation] })
+            .propose(part.id, {
+              ...job,
+              operations: [...job.operations.slice(0, operation.rest ? this.active.value : 0), operation],
+            })
             .catch((error: unknown) => ({ refused: messageOf(error) }));
     if (turn === this.turn.advice) this.advice.value = advice;
   }
@@ -219,10 +224,10 @@ export class Session {
     const started = this.saving.then(async () => (await client.startRun(part.id, job)).id);
     // Starting a run saves its job, so later edits queue behind it.
     this.saving = started.catch(() => {});
-    await this.follow(started);
+    await this.follow(started, job);
   }
 
-  private async follow(started: Promise<string>): Promise<void> {
+  private async follow(started: Promise<string>, given?: Job): Promise<void> {
     const turn = ++this.turn.run;
     this.run = started;
     this.progress.value = { share: 0, stage: "Starting" };
@@ -232,7 +237,11 @@ export class Session {
         if (state.state === "failed") throw new Error(state.error);
         if (state.state !== "running") {
           const result = state.state === "done" ? { ...(await client.result(run)), run } : undefined;
-          if (turn === this.turn.run) this.result.value = result;
+          if (turn !== this.turn.run) break;
+          this.result.value = result;
+          // Planning may have sorted the faces into more operations. The job on screen follows, unless it was edited since.
+          const unedited = given && this.job.value && fingerprint(given) === fingerprint(this.job.value);
+          if (result && unedited && fingerprint(result.job) !== fingerprint(given)) this.editJob(result.job);
           break;
         }
         this.progress.value = state;

@@ -16,16 +16,17 @@ import {
   WebGLRenderer,
 } from "three";
 import { OrbitControls } from "three/addons/controls/OrbitControls.js";
-import type { OperationView, PartView } from "../../server/api.js";
+import type { MapView, OperationView, PartView } from "../../server/api.js";
 import type { Vec3 } from "../../src/math/vec3.js";
 import { discard } from "./geometry.js";
+import { MapModel } from "./map-model.js";
 import { OperationModel } from "./operation-model.js";
 import { PartModel } from "./part-model.js";
 
 export interface Pointed {
   face: number;
   point: Vec3;
-  /** On the error map: mm, or NaN where unreached. */
+  /** On the error map (mm) or an overlay; NaN where unreached. */
   error?: number;
 }
 
@@ -55,11 +56,12 @@ export class Viewer {
   private controls?: OrbitControls;
   private part?: PartModel;
   private operation?: OperationModel;
+  private overlay?: MapModel;
   private display: Display = { selection: [], map: true, path: true };
   private hovered?: number;
   private drawPending = false;
 
-  constructor(frame: HTMLElement, on: { hover: (pointed?: Pointed) => void; pick: (face: number) => void }) {
+  constructor(frame: HTMLElement, on: { hover: (pointed?: Pointed) => void; pick: (pointed: Pointed) => void }) {
     const canvas = this.renderer.domElement;
     frame.prepend(canvas);
     const lamp = new DirectionalLight("#fff", 1.75);
@@ -91,8 +93,7 @@ export class Viewer {
     canvas.addEventListener("pointerleave", () => hover());
     canvas.addEventListener("click", (event) => {
       const pointed = this.pointedBy(event);
-      if (pointed && pressed.distanceTo(new Vector2(event.clientX, event.clientY)) < CLICK_TRAVEL)
-        on.pick(pointed.face);
+      if (pointed && pressed.distanceTo(new Vector2(event.clientX, event.clientY)) < CLICK_TRAVEL) on.pick(pointed);
     });
   }
 
@@ -107,10 +108,9 @@ export class Viewer {
     const [hit] = this.part ? ray.intersectObject(this.part.surface) : [];
     if (!hit || !this.part) return undefined;
     const face = this.part.surface.faceAt(hit);
-    const { operation } = this;
-    const onMap =
-      operation?.map.visible && ray.intersectObject(operation.map).find((own) => operation.map.faceAt(own) === face);
-    return { face, point: hit.point.toArray(), error: onMap ? operation.errorAt(onMap) : undefined };
+    const map = this.overlay ?? this.operation?.map;
+    const onMap = map?.visible && ray.intersectObject(map).find((own) => map.faceAt(own) === face);
+    return { face, point: hit.point.toArray(), error: onMap ? map.valueAt(onMap) : undefined };
   }
 
   showPart(view: PartView): void {
@@ -126,13 +126,25 @@ export class Viewer {
     this.marker.visible = false;
   }
 
+  /** An overlay takes the place of the error map. */
+  showOverlay(view: MapView | undefined): void {
+    discard(this.overlay);
+    this.overlay = view && new MapModel(view);
+    if (this.overlay) this.scene.add(this.overlay);
+    this.setDisplay(this.display);
+  }
+
   setDisplay(display: Display): void {
     this.display = display;
     if (this.operation) {
-      this.operation.map.visible = display.map;
+      this.operation.map.visible = display.map && !this.overlay;
       this.operation.path.visible = display.path;
     }
-    this.part?.paint(new Set(display.selection), this.hovered, Boolean(this.operation) && display.map);
+    this.part?.paint(
+      new Set(display.selection),
+      this.hovered,
+      Boolean(this.overlay) || (Boolean(this.operation) && display.map),
+    );
     this.draw();
   }
 

@@ -2,7 +2,7 @@ import { Option } from "commander";
 import { z } from "zod";
 import { type FieldPath, JOB_VERSION, type Job, jobSchema, operationSchema, parseJob } from "../../src/job/schema.js";
 
-export type Flags = Record<string, string | boolean | undefined>;
+export type Flags = Record<string, string | boolean | object | undefined>;
 
 const {
   $schema: _schema,

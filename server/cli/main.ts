@@ -6,7 +6,8 @@ import { VERSION } from "../paths.js";
 import { facesCommand } from "./faces.js";
 import { type Flags, jobOptions } from "./flags.js";
 import { planCommand, printable } from "./plan.js";
-import { type SetupFlags } from "./setup.js";
+import type { SetupFlags } from "./setup.js";
+import { addTool, importTools, listTools, removeTool } from "./tools.js";
 
 const BAD_INPUT = 2;
 /** Apart from the codes that describe a job, so that no script takes a crash for a verdict. */
@@ -61,6 +62,7 @@ const plan = program
   .description("plan and verify toolpaths, and write the programs and reports")
   .argument("<input>", "a STEP file, or a job file (.json)")
   .option("--out <folder>", "where to write the results")
+  .option("--rest-tool <value>", "add a rest operation with this tool, or auto")
   .option("--force", "write the programs even if unsafe or out of tolerance")
   .addHelpText(
     "after",
@@ -81,8 +83,50 @@ const compare = program
     "\nOf several faces it takes the most twisted. Each method gets one pass, unless --passes says otherwise.",
   )
   .action(async (input: string, flags: Flags) => (await import("./compare.js")).compareCommand(input, flags));
-const NOT_COMPARED = ["name", "strategy", "scallop", "feed", "spindle", "origin", "post", "material"];
-for (const option of jobOptions()) compare.addOption(option.hideHelp(NOT_COMPARED.includes(option.attributeName())));
+const COMPARED = [
+  "faces",
+  "flip",
+  "up",
+  "tool",
+  "method",
+  "fit",
+  "passes",
+  "tipClearance",
+  "tolerance",
+  "formTolerance",
+  "allowance",
+];
+for (const option of jobOptions()) compare.addOption(option.hideHelp(!COMPARED.includes(option.attributeName())));
+
+const advise = program
+  .command("advise")
+  .description("advise on finishing: the set-up, ball against bull-nose, the largest tool, the stick-out")
+  .argument("<input>", "a STEP file, or a job file (.json)")
+  .option("--json", "print JSON")
+  .action(async (input: string, flags: Flags) => (await import("./advise.js")).adviseCommand(input, flags));
+const ADVISED = ["faces", "flip", "up", "tool", "scallop", "allowance", "along"];
+for (const option of jobOptions()) advise.addOption(option.hideHelp(!ADVISED.includes(option.attributeName())));
+
+const tools = program.command("tools").description("list and edit your tool library; --tool takes its names");
+tools
+  .command("list", { isDefault: true })
+  .description("list the tools")
+  .option("--json", "print JSON")
+  .action(listTools);
+tools
+  .command("add")
+  .description("add a tool, or replace the one of that name")
+  .argument("<name>")
+  .argument("<spec>", "such as bull:d8,r2,l20,stickout35")
+  .action(addTool);
+tools.command("remove").description("remove a tool").argument("<name>").action(removeTool);
+tools
+  .command("import")
+  .description("import libraries of FreeCAD (.fctl, .fctb), Fusion (.tools, .json) or LinuxCNC (.tbl)")
+  .argument("<files...>")
+  .option("--shape <name>", "flat or ball: the shape of LinuxCNC tools whose comment names none")
+  .option("--inch", "the LinuxCNC table is in inches")
+  .action(importTools);
 
 // A reader such as `head` may leave before all is printed.
 process.stdout.on("error", () => process.exit());

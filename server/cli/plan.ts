@@ -7,7 +7,7 @@ import { checkOutputFolder, replaceFiles } from "../files.js";
 import { RESULT_FILES, resultFiles } from "../report/files.js";
 import { microns } from "../report/palette.js";
 import { formatShare, verdictOf } from "../report/verdict.js";
-import { type Flags } from "./flags.js";
+import type { Flags } from "./flags.js";
 import { readJob } from "./job.js";
 import { loadPart } from "./part.js";
 import { withProgress } from "./progress.js";

@@ -3,13 +3,13 @@ import { MAX_STEP_BYTES } from "../../src/cad/step-text.js";
 import type { Part } from "../../src/geometry/part.js";
 import { JOB_VERSION, type Job, parseJob } from "../../src/job/schema.js";
 import { InputError } from "../../src/math/errors.js";
-import { type ComparisonLine, type Example, type OpenPart } from "../api.js";
+import type { Example, OpenPart, StudyLine } from "../api.js";
 import { MAX_JOB_BYTES, readJsonFile, readPartFile } from "../files.js";
 import { inPackage } from "../paths.js";
 import { PROGRAM_FILES, RESULT_FILES } from "../report/files.js";
 import type { PartStore } from "../stores/parts.js";
 import type { Run, RunStore } from "../stores/runs.js";
-import type { Workers } from "../workers/pool.js";
+import { STUDIES, type Workers } from "../workers/pool.js";
 import type { FinishedRun } from "../workers/tasks.js";
 import { HttpError } from "./guard.js";
 
@@ -63,24 +63,25 @@ export function partRoutes(parts: PartStore, runs: RunStore, workers: Workers): 
     response.json(await workers.propose(await partOf(request), parseJob(request.body)));
   });
 
-  router.post("/parts/:id/comparison", json, async (request, response) => {
-    const [part, job] = [await partOf(request), parseJob(request.body)];
-    const leaving = new AbortController();
-    response.on("close", () => leaving.abort());
-    const send = (line: ComparisonLine): void => {
-      if (!response.headersSent) response.type("application/x-ndjson");
-      if (!response.writableEnded) response.write(`${JSON.stringify(line)}\n`);
-    };
-    try {
-      send({ comparison: await workers.compare(part, job, { signal: leaving.signal, onProgress: send }) });
-    } catch (error) {
-      if (leaving.signal.aborted) return;
-      if (!response.headersSent) throw error;
-      if (!(error instanceof InputError)) console.error(error);
-      send({ error: error instanceof InputError ? error.message : "The comparison stopped on an internal error." });
-    }
-    response.end();
-  });
+  for (const study of STUDIES)
+    router.post(`/parts/:id/${study}`, json, async (request: WithId, response) => {
+      const [part, job] = [await partOf(request), parseJob(request.body)];
+      const leaving = new AbortController();
+      response.on("close", () => leaving.abort());
+      const send = (line: StudyLine<object>): void => {
+        if (!response.headersSent) response.type("application/x-ndjson");
+        if (!response.writableEnded) response.write(`${JSON.stringify(line)}\n`);
+      };
+      try {
+        send({ result: await workers.study(study, part, job, { signal: leaving.signal, onProgress: send }) });
+      } catch (error) {
+        if (leaving.signal.aborted) return;
+        if (!response.headersSent) throw error;
+        if (!(error instanceof InputError)) console.error(error);
+        send({ error: error instanceof InputError ? error.message : "The computation stopped on an internal error." });
+      }
+      response.end();
+    });
 
   router.post("/parts/:id/runs", json, async (request, response) => {
     const [part, job] = [await partOf(request), parseJob(request.body)];
@@ -113,10 +114,10 @@ export function runRoutes(parts: PartStore, runs: RunStore): Router {
   router.get("/runs/:id/result", (request, response) => response.type("json").send(resultOf(request).view));
 
   router.get("/runs/:id/files/:name", async (request, response) => {
-    const [{ partId, job }, { files, exportable }] = [runOf(request), resultOf(request)];
+    const [{ partId, job }, { files, exportable, raw }] = [runOf(request), resultOf(request)];
     const name = RESULT_FILES.find((known) => known === request.params.name);
     if (!name || files[name] === undefined) throw new HttpError(404, "This result has no such file.");
-    if (!(await parts.isCurrent(partId, job))) {
+    if (!(await parts.isCurrent(partId, job, raw.job))) {
       throw new HttpError(409, "The job has changed since this result. Generate the toolpath again.");
     }
     if (!exportable && PROGRAM_FILES.some((program) => program === name) && request.query.force !== "true") {

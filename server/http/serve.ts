@@ -6,17 +6,19 @@ import manifest from "../../manifest.json" with { type: "json" };
 import { InputError } from "../../src/math/errors.js";
 import { checkOutputFolder } from "../files.js";
 import { EXPORT_PAUSES } from "../onshape/assumptions.js";
-import { type Credentials } from "../onshape/credentials.js";
+import type { Credentials } from "../onshape/credentials.js";
 import { isLoopback } from "../onshape/hosts.js";
 import { OnshapeService } from "../onshape/service.js";
 import { DEFAULT_PORT, dataFolder, inPackage } from "../paths.js";
 import { PartStore } from "../stores/parts.js";
 import { RunStore } from "../stores/runs.js";
+import { ToolStore } from "../stores/tools.js";
 import { Workers } from "../workers/pool.js";
 import { HttpError, ownOriginOnly, requireToken } from "./guard.js";
 import { listen } from "./listen.js";
 import { onshapeRoutes, signInCallback } from "./onshape-routes.js";
 import { partRoutes, runRoutes } from "./routes.js";
+import { toolRoutes } from "./tool-routes.js";
 
 const SPARE_PORTS = 20;
 
@@ -80,6 +82,7 @@ export async function serve(options: ServeOptions = {}): Promise<{ url: string; 
     requireToken(token),
     partRoutes(parts, runs, workers),
     runRoutes(parts, runs),
+    toolRoutes(new ToolStore(home)),
     onshapeRoutes(onshape),
   );
   app.use(() => {

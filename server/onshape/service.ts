@@ -131,7 +131,7 @@ export class OnshapeService {
       const fresh =
         run &&
         run.partId === link.geometries.at(0)?.partId &&
-        (await this.services.parts.isCurrent(run.partId, run.job));
+        (await this.services.parts.isCurrent(run.partId, run.job, run.result?.raw.job ?? run.job));
       if (!fresh || !run.result)
         throw new OnshapeError("The model or the job has changed since this result. Generate the toolpath again.");
       const { json, note } = await this.services.workers.drawing(

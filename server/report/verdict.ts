@@ -36,7 +36,7 @@ export function verdictOf(report: Report): Verdict {
   const gouge = Math.max(...report.operations.map(({ error }) => error.gouge));
   const left = Math.max(...report.operations.map(({ error }) => error.left));
   const by = report.status === "out-of-tolerance" ? ` by ${microns(excess(worst))} µm` : "";
-  const least = 1 - Math.max(...report.operations.map(({ unreached }) => unreached));
+  const least = 1 - Math.max(...report.operations.map(({ unreached, status }) => (status === "ok" ? 0 : unreached)));
   const reached = report.status === "incomplete" ? ` (${Math.floor(100 * least)}\u00a0%)` : "";
   const measured = `At most ${microns(gouge)} µm too deep and ${microns(left)} µm left.`;
   const failed = report.status === "unsafe" || report.status === "empty";

@@ -76,8 +76,10 @@ export class PartStore {
   }
 
   /** False once the saved job has changed: a result of `job` is then stale. */
-  async isCurrent(id: string, job: Job): Promise<boolean> {
-    return isDeepStrictEqual(await this.job(id), JSON.parse(JSON.stringify(job)));
+  /** A run's job comes in two forms: as it was given, and as it was planned. */
+  async isCurrent(id: string, ...forms: Job[]): Promise<boolean> {
+    const saved = await this.job(id);
+    return forms.some((job) => isDeepStrictEqual(saved, JSON.parse(JSON.stringify(job))));
   }
 
   private async get(id: string): Promise<ImportedPart | undefined> {

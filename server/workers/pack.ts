@@ -2,12 +2,14 @@ import { next } from "../../src/geometry/mesh/half-edges.js";
 import type { Mesh } from "../../src/geometry/mesh/mesh.js";
 import type { Part } from "../../src/geometry/part.js";
 import { listFaces } from "../../src/job/faces.js";
+import type { Overlays } from "../../src/job/overlays.js";
 import type { JobResult } from "../../src/job/run.js";
 import { minBy, spread } from "../../src/math/solvers.js";
 import { addScaled, distance, readVec, unit, type Vec3 } from "../../src/math/vec3.js";
 import { sideRadius, type Tool } from "../../src/tool/tool.js";
 import { isExportable } from "../../src/verify/problem.js";
-import type { MeshView, OperationView, Packed, PartView, ResultFile, ResultView } from "../api.js";
+import type { MeshView, OperationView, OverlaysView, Packed, PartView, ResultFile, ResultView } from "../api.js";
+import { overlayStyles } from "../report/overlays.js";
 import { legendFor, legendPosition } from "../report/palette.js";
 import { verdictOf } from "../report/verdict.js";
 
@@ -36,6 +38,14 @@ export function partView(part: Part): PartView {
     if (edge >= 0 && !isSeam) lines.push(mesh.triangles[h], mesh.triangles[next(h)]);
   });
   return { faces: listFaces(part), mesh: meshView(mesh), edges: pack(Uint32Array.from(lines)) };
+}
+
+export function overlaysView(overlays: Overlays): OverlaysView {
+  const layers = Object.entries(overlayStyles(overlays)).map(([name, { values, shades, ...rest }]) => [
+    name,
+    { ...rest, errors: pack(values), shades: pack(shades) },
+  ]);
+  return { mesh: meshView(overlays.mesh), layers: Object.fromEntries(layers) as OverlaysView["layers"] };
 }
 
 function toolOutline(tool: Tool): OperationView["outline"] {

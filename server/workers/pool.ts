@@ -2,18 +2,22 @@ import { availableParallelism } from "node:os";
 import { MessageChannel } from "node:worker_threads";
 import { Piscina } from "piscina";
 import type { Part } from "../../src/geometry/part.js";
-import { type JobProgress, type JobResult } from "../../src/job/run.js";
+import type { JobProgress, JobResult } from "../../src/job/run.js";
 import type { Job } from "../../src/job/schema.js";
 import { InputError } from "../../src/math/errors.js";
-import { type ComparisonView, type ProposalView } from "../api.js";
+import type { ProposalView } from "../api.js";
 import { errorCode } from "../files.js";
-import { type OnshapeFace } from "../onshape/snapshot.js";
+import type { OnshapeFace } from "../onshape/snapshot.js";
 import { inPackage } from "../paths.js";
 import { tuneWasmFor } from "../wasm-tuning.js";
 import type { FinishedRun, ImportedPart, Outcome } from "./tasks.js";
 
 const DEFAULT_MEMORY_MB = 3072;
 const IMPORT_SECONDS = 180;
+
+/** Work on a job's first operation that is not a run. Each is a task and a route of that name. */
+export const STUDIES = ["comparison", "advice", "overlays"] as const;
+type Study = (typeof STUDIES)[number];
 
 interface Watch {
   /** Aborting ends the worker, wherever it is. */
@@ -91,8 +95,8 @@ export class Workers {
     return this.watched("run", part, job, watch);
   }
 
-  compare(part: Part, job: Job, watch: Watch): Promise<ComparisonView> {
-    return this.watched("compare", part, job, watch);
+  study(name: Study, part: Part, job: Job, watch: Watch): Promise<object> {
+    return this.watched(name, part, job, watch);
   }
 
   private async watched<T>(name: string, part: Part, job: Job, { signal, onProgress }: Watch): Promise<T> {

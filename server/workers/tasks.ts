@@ -3,18 +3,22 @@
 import type { MessagePort } from "node:worker_threads";
 import { importStep } from "../../src/cad/import-step.js";
 import type { Part } from "../../src/geometry/part.js";
+import { advise } from "../../src/job/advice.js";
 import { compareMethods } from "../../src/job/compare.js";
+import { overlaysOf } from "../../src/job/overlays.js";
 import { resolveOperation } from "../../src/job/resolve.js";
 import { type JobResult, runJob } from "../../src/job/run.js";
 import type { Job } from "../../src/job/schema.js";
+import { settleUp, sortOperation } from "../../src/job/settle.js";
 import { InputError } from "../../src/math/errors.js";
-import { type ComparisonView, type PartView, type ProposalView, type ResultFile } from "../api.js";
+import type { AdviceView, ComparisonView, OverlaysView, PartView, ProposalView, ResultFile } from "../api.js";
 import { drawingOf } from "../onshape/drawing.js";
 import { matchFaces } from "../onshape/match.js";
-import { type OnshapeFace } from "../onshape/snapshot.js";
+import type { OnshapeFace } from "../onshape/snapshot.js";
+import { adviceNotes } from "../report/advice.js";
 import { comparisonNotes } from "../report/comparison.js";
 import { RESULT_FILES, resultFiles } from "../report/files.js";
-import { partView, resultView } from "./pack.js";
+import { overlaysView, partView, resultView } from "./pack.js";
 
 /** An error loses its class between threads, so a refusal travels as a value. */
 export type Outcome<T> = { value: T } | { refused: string };
@@ -40,9 +44,19 @@ export function importPart(bytes: Uint8Array): Promise<Outcome<ImportedPart>> {
   });
 }
 
-export function proposeFor({ part, job }: { part: Part; job: Job }): Promise<Outcome<ProposalView>> {
+/** For the last operation of the job. Those before it matter to rest finishing. */
+export function proposeFor({ part, job: given }: { part: Part; job: Job }): Promise<Outcome<ProposalView>> {
   return attempt(() => {
-    const { strategy, tool, reason, request } = resolveOperation(part, job, job.operations[0]);
+    const job = settleUp(part, given);
+    const last = job.operations.length - 1;
+    const sorted = sortOperation(part, job, job.operations[last]);
+    const operations = [...job.operations.slice(0, last), sorted[sorted.length - 1]];
+    const { strategy, tool, reason: own, request } = resolveOperation(part, { ...job, operations }, last);
+    const walls = sorted[0].faces.length;
+    const reason =
+      sorted.length > 1
+        ? `${walls} ruled ${walls === 1 ? "wall gets" : "walls get"} a flank operation apart. The other faces: ${own}`
+        : own;
     const [feed, spindle] = [request.speeds.feed, request.speeds.spindle].map((perSecond) =>
       Math.round(60 * perSecond),
     );
@@ -74,7 +88,18 @@ export function run({ part, job, port }: { part: Part; job: Job; port: MessagePo
   });
 }
 
-export function compare({
+export function advice({ part, job, port }: { part: Part; job: Job; port: MessagePort }): Promise<Outcome<AdviceView>> {
+  return attempt(() => {
+    const own = advise(part, job, (progress) => port.postMessage(progress));
+    return { ...own, notes: adviceNotes(own) };
+  });
+}
+
+export function overlays({ part, job }: { part: Part; job: Job }): Promise<Outcome<OverlaysView>> {
+  return attempt(() => overlaysView(overlaysOf(part, job)));
+}
+
+export function comparison({
   part,
   job,
   port,
@@ -84,8 +109,8 @@ export function compare({
   port: MessagePort;
 }): Promise<Outcome<ComparisonView>> {
   return attempt(() => {
-    const comparison = compareMethods(part, job, (progress) => port.postMessage(progress));
-    return { ...comparison, notes: comparisonNotes(comparison) };
+    const own = compareMethods(part, job, (progress) => port.postMessage(progress));
+    return { ...own, notes: comparisonNotes(own) };
   });
 }
 

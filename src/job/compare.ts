@@ -11,6 +11,7 @@ import { resolveOperation } from "./resolve.js";
 import type { RulingProfile } from "./rulings.js";
 import { type JobProgress, type JobResult, runJob } from "./run.js";
 import type { Job, Operation } from "./schema.js";
+import { settleUp } from "./settle.js";
 
 export const COMPARISON_VERSION = 1;
 
@@ -56,11 +57,13 @@ function attemptOf({ report }: JobResult, tool: ToolSpec): Attempt {
 /** Plans and verifies every positioning on the most twisted face of a job's first operation, with one tool. */
 export function compareMethods(
   part: Part,
-  job: Job,
+  whole: Job,
   onProgress: (progress: JobProgress) => void = () => {},
 ): Comparison {
-  const given: Operation = { ...job.operations[0], strategy: "flank", passes: job.operations[0].passes ?? 1 };
-  const { request, tool: chosen } = resolveOperation(part, { ...job, operations: [given] }, given);
+  const [first] = whole.operations;
+  const given: Operation = { ...first, strategy: "flank", rest: false, passes: first.passes ?? 1 };
+  const job = settleUp(part, { ...whole, operations: [given] });
+  const { request, tool: chosen } = resolveOperation(part, job, 0);
   const twists = request.faces.map((face) => ({
     id: face.id,
     twist: findRulings(face, request.up, NEARLY_RULED_BOW)?.twist() ?? 0,

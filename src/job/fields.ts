@@ -85,15 +85,19 @@ function readTriple(input: Vec3 | string, unit: string, hint: string): Vec3 {
 export const point = vectorInput.transform(reading((input) => readTriple(input, "mm", "Give a point like 0,0,-50.")));
 
 /** Not normalised here, so that reading a job again leaves it as it is. */
-export const direction = vectorInput.transform(
-  reading((input): Vec3 => {
-    const hint = "Give x, -y, z or the like, or three numbers such as 0,1,1.";
-    const [, sign, axis] = /^([-+]?)([xyz])$/.exec(String(input).trim().toLowerCase()) ?? [];
-    const along = (name: string): number => (axis === name ? (sign === "-" ? -1 : 1) : 0);
-    const vector: Vec3 = axis ? [along("x"), along("y"), along("z")] : readTriple(input, "", hint);
-    if (Math.hypot(...vector) < 1e-9) throw new InputError(`A direction cannot be zero. ${hint}`);
-    return vector;
-  }),
+function readDirection(input: Vec3 | string): Vec3 {
+  const hint = "Give x, -y, z or the like, or three numbers such as 0,1,1.";
+  const [, sign, axis] = /^([-+]?)([xyz])$/.exec(String(input).trim().toLowerCase()) ?? [];
+  const along = (name: string): number => (axis === name ? (sign === "-" ? -1 : 1) : 0);
+  const vector: Vec3 = axis ? [along("x"), along("y"), along("z")] : readTriple(input, "", hint);
+  if (Math.hypot(...vector) < 1e-9) throw new InputError(`A direction cannot be zero. ${hint}`);
+  return vector;
+}
+
+export const direction = vectorInput.transform(reading(readDirection));
+
+export const directionOrAuto = vectorInput.transform(
+  reading((input): Vec3 | "auto" => (String(input).trim().toLowerCase() === "auto" ? "auto" : readDirection(input))),
 );
 
 /** Far more than any part has, and small enough for a range of ids to be listed at once. */

@@ -1,6 +1,6 @@
 import type { MachineName } from "../machine/machine.js";
 import type { Vec3 } from "../math/vec3.js";
-import { type MethodName } from "../strategies/flank/options.js";
+import type { MethodName } from "../strategies/flank/options.js";
 import type { StrategyName } from "../strategies/table.js";
 import type { ToolSpec } from "../tool/spec.js";
 import type { Problem, Status } from "../verify/problem.js";
@@ -27,6 +27,8 @@ export interface OperationReport {
   /** Of flank milling: the positioning, and the most passes on any wall. */
   method?: MethodName;
   passes?: number;
+  /** Of finishing: where its passes grow from, in words. */
+  firstPass?: string;
   faces: number[];
   /** With every default filled in. */
   tool: Required<ToolSpec>;

@@ -4,17 +4,25 @@ import { MACHINES, type Machine } from "../machine/machine.js";
 import { InputError } from "../math/errors.js";
 import { unit } from "../math/vec3.js";
 import { type Proposal, propose } from "../strategies/propose.js";
-import type { Request } from "../strategies/strategy.js";
-import { STRATEGIES } from "../strategies/table.js";
+import type { Question, Request } from "../strategies/strategy.js";
+import { STRATEGIES, type StrategyName } from "../strategies/table.js";
 import { resolveTool } from "../tool/spec.js";
-import type { Job, Operation } from "./schema.js";
+import type { Job, Operation, SetJob } from "./schema.js";
 
 export interface ResolvedOperation extends Proposal {
   name: string;
   request: Request;
 }
 
-function selectFaces(part: Part, { faces, flip, lostFaces }: Operation): Pick<Request, "part" | "faces"> {
+const NAMES: Record<StrategyName, string> = {
+  flank: "Flank milling",
+  scallop: "Scallop finishing",
+  parallel: "Parallel finishing",
+  isoparametric: "Isoparametric finishing",
+  waterline: "Waterline finishing",
+};
+
+export function selectFaces(part: Part, { faces, flip, lostFaces }: Operation): Pick<Request, "part" | "faces"> {
   if (lostFaces) {
     throw new InputError(
       `The model no longer has ${lostFaces} of this operation's faces. Select its faces again, or keep the rest.`,
@@ -34,25 +42,51 @@ function selectFaces(part: Part, { faces, flip, lostFaces }: Operation): Pick<Re
   return { part: sided, faces: ids.map((id) => sided.faces[id - 1]) };
 }
 
-/** Settles all that an operation leaves open. Throws an `InputError` if it cannot be planned. */
-export function resolveOperation(part: Part, job: Job, operation: Operation): ResolvedOperation {
-  const { tolerance, scallop, formTolerance, allowance, method, fit, direction, tipClearance, feed, spindle } =
-    operation;
+/** The operations whose result a rest operation builds on: those before it that leave no more stock. */
+export function restBasis(job: Job, index: number): number[] {
+  const { rest, allowance } = job.operations[index];
+  const basis = [...job.operations.keys()].filter(
+    (other) => rest && other < index && job.operations[other].allowance <= allowance,
+  );
+  if (!rest || basis.length > 0) return basis;
+  throw new InputError(
+    "Rest finishing needs an earlier operation that leaves no more stock than it does. Add one, or turn rest off.",
+  );
+}
+
+export function questionOf(part: Part, job: SetJob, operation: Operation): Question {
+  const { tolerance, scallop, formTolerance, allowance, method, fit, direction, tipClearance } = operation;
+  const { sweep, planesOn, along, firstEdge } = operation;
   const earlier = job.operations.slice(0, job.operations.indexOf(operation));
   const leftover = Math.max(0, ...earlier.map((own) => own.allowance - allowance));
   const { table }: Machine = MACHINES[job.machine === "auto" ? "generic-ac" : job.machine];
   const setup = { up: unit(job.up), stock: job.stock, leftover, maxTilt: table?.maxTilt ?? 0 };
   const passes = operation.passes ?? (method === "optimal" ? "auto" : 1);
-  const flank = {
-    formTolerance,
-    method,
-    fit,
-    passes,
-    direction,
-    tipClearance,
-    holderFixed: operation.tool !== undefined,
-  };
-  const question = { ...selectFaces(part, operation), ...setup, ...flank, tolerance, scallop, allowance };
+  const flank = { formTolerance, method, fit, passes, tipClearance, holderFixed: operation.tool !== undefined };
+  const finish = { scallop, sweep, planesOn, along, firstEdge };
+  return { ...selectFaces(part, operation), ...setup, ...flank, ...finish, direction, tolerance, allowance };
+}
+
+/** Settles all that an operation leaves open. Throws an `InputError` if it cannot be planned. */
+export function resolveOperation(
+  part: Part,
+  job: SetJob,
+  index: number,
+  before: readonly ResolvedOperation[] = [],
+): ResolvedOperation {
+  const operation = job.operations[index];
+  const { feed, spindle } = operation;
+  const question = questionOf(part, job, operation);
+  const diameters = restBasis(job, index).map(
+    (other) => (before.at(other) ?? resolveOperation(part, job, other)).tool.diameter,
+  );
+  if (diameters.length > 0) {
+    if (operation.strategy === "flank")
+      throw new InputError("Rest finishing uses the end of the tool. Choose another strategy than flank.");
+    // A tool leaves up to about its radius in a corner, and rapids must keep off that.
+    question.leftover = Math.max(question.leftover, Math.min(...diameters) / 2);
+    question.earlierDiameter = Math.min(...diameters);
+  }
   const proposal = propose(question, operation.strategy, operation.tool);
   const tool = resolveTool(proposal.tool);
   const machine = MACHINES[job.machine === "auto" ? "generic-3axis" : job.machine];
@@ -64,19 +98,25 @@ export function resolveOperation(part: Part, job: Job, operation: Operation): Re
   STRATEGIES[proposal.strategy].check(request);
   return {
     ...proposal,
-    name: operation.name?.trim() || (proposal.strategy === "flank" ? "Flank milling" : "Scallop finishing"),
+    name: operation.name?.trim() || (operation.rest ? "Rest finishing" : NAMES[proposal.strategy]),
     request,
   };
 }
 
+/** Names the operation in a refusal, if the job has several. */
+export function inOperation<T>(job: Job, index: number, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    if (!(error instanceof InputError) || job.operations.length === 1) throw error;
+    throw new InputError(`Operation ${index + 1}: ${error.message}`);
+  }
+}
+
 /** Resolves all operations before any is planned, so that bad input is refused at once. */
-export function resolveJob(part: Part, job: Job): ResolvedOperation[] {
-  return job.operations.map((operation, index) => {
-    try {
-      return resolveOperation(part, job, operation);
-    } catch (error) {
-      if (!(error instanceof InputError) || job.operations.length === 1) throw error;
-      throw new InputError(`Operation ${index + 1}: ${error.message}`);
-    }
-  });
+export function resolveJob(part: Part, job: SetJob): ResolvedOperation[] {
+  const resolved: ResolvedOperation[] = [];
+  for (const index of job.operations.keys())
+    resolved.push(inOperation(job, index, () => resolveOperation(part, job, index, resolved)));
+  return resolved;
 }

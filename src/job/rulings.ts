@@ -2,7 +2,7 @@ import { type Ribbon, Strip } from "../geometry/ribbon.js";
 import { rulingAt } from "../geometry/ruled.js";
 import { spread } from "../math/solvers.js";
 import { rounded } from "../math/text.js";
-import { clamp, cross, sub, toDegrees, unit, type Vec3 } from "../math/vec3.js";
+import { addScaled, clamp, cross, sub, toDegrees, unit, type Vec3 } from "../math/vec3.js";
 import type { Toolpath } from "../path/toolpath.js";
 import { predictErrors } from "../strategies/flank/prediction.js";
 import { defaultTipClearance, roughCourse, Stance } from "../strategies/flank/stance.js";
@@ -54,9 +54,11 @@ export function profileRulings(ribbons: readonly Ribbon[], target: Target, path:
         const { ends, twist } = rulingAt(ribbon, t);
         const shares = spread(...ribbon.extent(t), STEPS);
         const rails = shares.map((share) => ribbon.rail(share, t));
-        const errors = rails.map(({ point, first }) =>
-          errorAt({ point, normal: unit(cross(sub(ends[1], ends[0]), first)) }, face),
-        );
+        const errors = rails.map(({ point, first }) => {
+          const normal = unit(cross(sub(ends[1], ends[0]), first));
+          const { height, finished } = errorAt({ point: addScaled(point, normal, target.allowance), normal }, face);
+          return finished ? height : null;
+        });
         const predicted = predictErrors(ribbon, t, stance.flankAt(t), shares);
         const telling = predicted?.some((error) => Math.abs(error) >= NEGLIGIBLE);
         return {

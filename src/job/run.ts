@@ -11,17 +11,19 @@ import { writeApt } from "../nc/apt.js";
 import { POSTS } from "../nc/posts.js";
 import type { Program } from "../nc/program.js";
 import { feedLength } from "../path/toolpath.js";
-import type { Request } from "../strategies/strategy.js";
+import type { Plan, Request } from "../strategies/strategy.js";
 import { STRATEGIES } from "../strategies/table.js";
 import { clearingStickOut, depthBelowPart } from "../verify/collisions.js";
 import { splitIntoPieces } from "../verify/pieces.js";
 import { isExportable, type Problem, STATUSES, worstStatus } from "../verify/problem.js";
-import { type Progress } from "../verify/target.js";
+import { spotCheck } from "../verify/spot-check.js";
+import type { Earlier, Progress } from "../verify/target.js";
 import { type Verification, verify } from "../verify/verify.js";
 import { holdingNotes, type OperationReport, REPORT_VERSION, type Report } from "./report.js";
-import { resolveJob } from "./resolve.js";
+import { resolveJob, restBasis } from "./resolve.js";
 import { profileRulings, type RulingProfile } from "./rulings.js";
-import type { Job } from "./schema.js";
+import type { Job, SetJob } from "./schema.js";
+import { settleJob } from "./settle.js";
 
 export interface JobProgress {
   /** From 0 to 1, over the whole job. */
@@ -30,7 +32,8 @@ export interface JobProgress {
 }
 
 export interface JobResult {
-  job: Job;
+  /** As planned: with its set-up chosen, and its faces sorted into operations. */
+  job: SetJob;
   report: Report;
   operations: { motion: Motion; mesh: Mesh; map: Float32Array; rulings: RulingProfile[] }[];
 }
@@ -47,10 +50,11 @@ const roundedPoint = ([x, y, z]: Vec3, decimals: number): Vec3 => [
 /** Plans every operation, fits it to the machine, and verifies what the machine would then run. Rulings are profiled on request. */
 export function runJob(
   part: Part,
-  job: Job,
+  given: Job,
   onProgress: (progress: JobProgress) => void = () => {},
   wanted = { rulings: false },
 ): JobResult {
+  const job = settleJob(part, given);
   const resolved = resolveJob(part, job);
   const setup = setupFor(unit(job.up), job.origin);
   const stage = (verb: string, index: number, from: number, span: number): Progress => {
@@ -60,24 +64,37 @@ export function runJob(
     report(0);
     return report;
   };
-  const plans = resolved.map(({ strategy, request }, index) => {
-    const plan = STRATEGIES[strategy].plan(request, stage("Planning", index, 0, PLANNING_SHARE));
-    if (request.holderFixed) return plan;
+  const plans: Plan[] = [];
+  for (const [index, { strategy, request }] of resolved.entries()) {
+    const earlier = leftBy(restBasis(job, index).map((other) => plans[other]));
+    const plan = STRATEGIES[strategy].plan({ ...request, earlier }, stage("Planning", index, 0, PLANNING_SHARE));
     // A proposed tool is set out as far as its path needs. The user's own tool is never changed.
-    const stickOut = clearingStickOut(plan.target, splitIntoPieces(plan.path)) ?? request.tool.stickOut;
-    return { ...plan, path: { ...plan.path, tool: { ...request.tool, stickOut } } };
-  });
+    const stickOut = request.holderFixed ? undefined : clearingStickOut(plan.target, splitIntoPieces(plan.path));
+    plans.push(stickOut ? { ...plan, path: { ...plan.path, tool: { ...request.tool, stickOut } } } : plan);
+  }
   const leans = plans.some(({ path, target }) => firstLeaning(path, setup.axes[2], target.tolerance) >= 0);
   const machine: MachineName = job.machine !== "auto" ? job.machine : leans ? "generic-ac" : "generic-3axis";
   const tools = [...new Set(plans.map(({ path }) => JSON.stringify(path.tool)))];
 
-  const outcomes = plans.map(({ target, path, problems: planned, flank }, index) => {
+  const outcomes = plans.map(({ target, path, problems: planned, flank, firstPass }, index) => {
     const { name, strategy, reason, request } = resolved[index];
     const progress = stage("Verifying", index, PLANNING_SHARE, 1 - PLANNING_SHARE);
     const motion = planMotion(path, MACHINES[machine], setup, target.tolerance);
     const verified =
-      path.kinds.length > 0 ? verify(target, motion.path, progress) : nothingCut(request, target.mesh, planned);
-    const problems = [...motion.problems, ...planned, ...verified.problems];
+      path.kinds.length > 0 || target.earlier
+        ? verify(target, motion.path, progress)
+        : nothingCut(request, target.mesh, planned);
+    // What a later rest operation takes over is for that one to report.
+    const takenOver = resolved.some(
+      (later, other) =>
+        restBasis(job, other).includes(index) &&
+        request.faces.every((face) => later.request.faces.some(({ id }) => id === face.id)),
+    );
+    const problems = [
+      ...motion.problems,
+      ...planned,
+      ...verified.problems.filter(({ code }) => !takenOver || code !== "unreached"),
+    ];
     const error = { gouge: rounded(verified.gouge, 5), left: rounded(verified.left, 5) };
     const { taper, ...dimensions } = path.tool;
     const summary: OperationReport = {
@@ -85,6 +102,7 @@ export function runJob(
       status: worstStatus(problems),
       strategy,
       reason,
+      firstPass,
       ...(flank && { method: request.method, passes: flank.passes }),
       faces: request.faces.map((face) => face.id),
       tool: { ...dimensions, taperAngle: rounded(toDegrees(taper), 6) },
@@ -131,6 +149,16 @@ export function runJob(
     operations: outcomes.map(({ summary }) => summary),
   };
   return { job, report, operations: outcomes.map(({ result }) => result) };
+}
+
+/** What some operations leave between them. */
+function leftBy(plans: readonly Plan[]): Earlier | undefined {
+  const checks = plans.map(({ target, path }) => spotCheck({ ...target, earlier: undefined }, path));
+  if (checks.length === 0) return undefined;
+  return (at, face) => {
+    const all = checks.map((check) => check(at, face));
+    return { height: Math.min(...all.map(({ height }) => height)), finished: all.some(({ finished }) => finished) };
+  };
 }
 
 function nothingCut({ part, faces, up }: Request, mesh: Mesh, known: readonly Problem[]): Verification {

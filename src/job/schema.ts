@@ -3,11 +3,13 @@ import { MATERIALS } from "../cutting/materials.js";
 import { MACHINES } from "../machine/machine.js";
 import { InputError } from "../math/errors.js";
 import { quote } from "../math/text.js";
+import type { Vec3 } from "../math/vec3.js";
 import { POSTS } from "../nc/posts.js";
+import { FINISH_NAMES, SWEEPS } from "../strategies/finish/options.js";
 import { FITS, MAX_PASSES, METHOD_NAMES } from "../strategies/flank/options.js";
 import { resolveTool, splitToolSpec } from "../tool/spec.js";
 import { TOOL_SHAPES } from "../tool/tool.js";
-import { choice, countOrAuto, direction, faceList, point, quantity, reading } from "./fields.js";
+import { choice, countOrAuto, direction, directionOrAuto, faceList, point, quantity, reading } from "./fields.js";
 
 export { MACHINES, MATERIALS, METHOD_NAMES, POSTS, TOOL_SHAPES };
 
@@ -30,7 +32,7 @@ const toolObject = z.strictObject({
   holderLength: quantity("mm", 1, 1000).optional(),
 });
 
-const tool = z
+export const toolSchema = z
   .preprocess(
     reading((input: string | z.input<typeof toolObject>) => (typeof input === "string" ? splitToolSpec(input) : input)),
     toolObject,
@@ -51,7 +53,9 @@ export const operationSchema = z.strictObject({
     .optional()
     .describe("How many of its faces an edit of the model removed; it is not planned while this stands"),
   flip: z.boolean().default(false).describe("Work on the other side of sheet faces"),
-  strategy: choice(["auto", "flank", "scallop"]).default("auto").describe("auto, flank or scallop"),
+  strategy: choice(["auto", "flank", ...FINISH_NAMES])
+    .default("auto")
+    .describe(`auto, flank, ${FINISH_NAMES.join(", ")}`),
   method: choice(METHOD_NAMES)
     .default("optimal")
     .describe(`Flank positioning: ${METHOD_NAMES.join(", ")}`),
@@ -59,11 +63,22 @@ export const operationSchema = z.strictObject({
   passes: countOrAuto(MAX_PASSES)
     .optional()
     .describe("Flank passes along the rulings, or auto (default: auto for optimal, 1 for the others)"),
-  direction: choice(["climb", "conventional"]).default("climb").describe("Of flank passes: climb or conventional"),
+  direction: choice(["climb", "conventional"])
+    .default("climb")
+    .describe("Of flank and one-way passes: climb or conventional"),
   tipClearance: quantity("mm", 0, 100)
     .optional()
     .describe("How far the tip goes below a flank face's lower edge, mm; its corner and 0.5 more if left out"),
-  tool: tool
+  sweep: choice(SWEEPS)
+    .default("zigzag")
+    .describe(`How finishing passes run: ${SWEEPS.join(", ")}`),
+  planesOn: choice(["offset", "surface"])
+    .default("offset")
+    .describe("What lies in the planes of parallel: the tool's path (offset) or its contact (surface)"),
+  along: direction.optional().describe("Direction of the first finishing pass: x, y or i,j,k; chosen if left out"),
+  firstEdge: point.optional().describe("x,y,z near the edge that scallop passes start from"),
+  rest: z.boolean().default(false).describe("Finish only what the job's earlier operations left"),
+  tool: toolSchema
     .optional()
     .describe("Such as flat:d20,l60, ball:d8, bull:d8,r2 or taper:d6,r3,a4,l50; proposed if left out"),
   scallop: quantity("mm", 0.0005, 2).default(0.01).describe("Cusp height between passes, mm"),
@@ -83,7 +98,9 @@ export const jobSchema = z.strictObject({
         : `Write "version": ${JOB_VERSION}.`,
   }),
   part: z.string().min(1).max(1000).describe("The STEP file, relative to the job file"),
-  up: direction.default([0, 0, 1]).describe("The part direction that points at the spindle: z, x, -y or i,j,k"),
+  up: directionOrAuto
+    .default([0, 0, 1])
+    .describe("The part direction that points at the spindle: z, x, -y, i,j,k or auto"),
   origin: point.default([0, 0, 0]).describe("The model point at the work zero, x,y,z in mm"),
   machine: choice(["auto", ...namesOf(MACHINES)])
     .default("auto")
@@ -101,6 +118,8 @@ export const jobSchema = z.strictObject({
 });
 
 export type Job = z.output<typeof jobSchema>;
+/** A job whose set-up direction is known. */
+export type SetJob = Job & { up: Vec3 };
 export type JobInput = z.input<typeof jobSchema>;
 export type Operation = z.output<typeof operationSchema>;
 

@@ -6,12 +6,12 @@ import type { Pass } from "./toolpath.js";
 const isLoop = (pass: Pass): boolean => pass.length > 3 && distance(pass[0].tip, pass[pass.length - 1].tip) < 1e-9;
 
 /**
- * Chains passes by always taking the nearest one left. An open pass may be turned round, and a loop may start
- * anywhere, unless they are `oneWay`. `spacing` is the usual gap between neighbours, mm.
+ * Chains passes by always taking the nearest one left. A loop may start anywhere, and an open pass may be
+ * turned round unless they are `oneWay`. `spacing` is the usual gap between neighbours, mm.
  */
 export function orderPasses(passes: readonly Pass[], start: Vec3, spacing: number, { oneWay = false } = {}): Pass[] {
   const entries = passes.flatMap((pass) => {
-    const indices = oneWay ? [0] : isLoop(pass) ? [...pass.keys()].slice(0, -1) : [0, pass.length - 1];
+    const indices = isLoop(pass) ? [...pass.keys()].slice(0, -1) : oneWay ? [0] : [0, pass.length - 1];
     return indices.map((index) => ({ pass, index, tip: pass[index].tip }));
   });
   const tree = buildBoxTree(Float64Array.from(entries.flatMap(({ tip }) => [...tip, ...tip])), 4);

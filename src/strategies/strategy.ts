@@ -1,12 +1,13 @@
 import type { Face } from "../geometry/face.js";
 import type { Part } from "../geometry/part.js";
-import { type Ribbon } from "../geometry/ribbon.js";
+import type { Ribbon } from "../geometry/ribbon.js";
 import type { Vec3 } from "../math/vec3.js";
 import type { Speeds, Toolpath } from "../path/toolpath.js";
 import type { Tool } from "../tool/tool.js";
 import type { Problem } from "../verify/problem.js";
-import type { Progress, Target } from "../verify/target.js";
-import { type Fit, type MethodName } from "./flank/options.js";
+import type { Earlier, Progress, Target } from "../verify/target.js";
+import type { Sweep } from "./finish/options.js";
+import type { Fit, MethodName } from "./flank/options.js";
 
 /** One operation, resolved. Lengths are in mm. */
 export interface Request {
@@ -32,6 +33,15 @@ export interface Request {
   passes: number | "auto";
   direction: "climb" | "conventional";
   tipClearance?: number;
+  sweep: Sweep;
+  planesOn: "surface" | "offset";
+  /** The first finishing pass: a direction, or a point near an edge. */
+  along?: Vec3;
+  firstEdge?: Vec3;
+  /** Set if only what earlier operations left is to be cut. */
+  earlier?: Earlier;
+  /** With it: the smallest of their tools. */
+  earlierDiameter?: number;
   speeds: Speeds;
 }
 
@@ -44,6 +54,8 @@ export interface Plan {
   path: Toolpath;
   /** What the strategy knows it left out, and why. */
   problems: Problem[];
+  /** Of finishing: where its passes grow from, in words. */
+  firstPass?: string;
   /** Of flank milling: its walls, and the most passes on any. */
   flank?: { ribbons: Ribbon[]; passes: number };
 }

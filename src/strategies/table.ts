@@ -1,7 +1,13 @@
+import { finishing } from "./finish/finish.js";
 import { flank } from "./flank/flank.js";
-import { scallop } from "./scallop/scallop.js";
 import type { Strategy } from "./strategy.js";
 
-export const STRATEGIES = { flank, scallop } as const satisfies Record<string, Strategy>;
+export const STRATEGIES = {
+  flank,
+  scallop: finishing("scallop"),
+  parallel: finishing("parallel"),
+  isoparametric: finishing("isoparametric"),
+  waterline: finishing("waterline"),
+} as const satisfies Record<string, Strategy>;
 
 export type StrategyName = keyof typeof STRATEGIES;

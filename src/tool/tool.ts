@@ -1,4 +1,4 @@
-import { addScaled, reject, unit, type Vec3 } from "../math/vec3.js";
+import { addScaled, length, reject, scale, type Vec3 } from "../math/vec3.js";
 
 export const TOOL_SHAPES = ["flat", "ball", "bull", "taper"] as const;
 export type ToolShape = (typeof TOOL_SHAPES)[number];
@@ -91,9 +91,18 @@ export const hasThickShank = (tool: Tool): boolean =>
 
 export const endsInBall = (tool: Profile): boolean => Math.abs(tool.diameter / 2 - tool.cornerRadius) < 1e-9;
 
+/** A face that slopes by less than this (radians) is level: a flat end lies on it within a tenth of a micron or so. */
+export const LEVEL = 2e-5;
+
+/** From a contact on the tool's corner towards its axis: a unit vector, which shrinks to nothing on a level face. */
+export function rimDirection(normal: Vec3, axis: Vec3): Vec3 {
+  const fall = reject(normal, axis);
+  return scale(fall, 1 / Math.max(LEVEL, length(fall)));
+}
+
 /** Where the tip is when the tool's corner touches a point that has the given outward normal. */
 export function tipTouching(tool: Tool, point: Vec3, normal: Vec3, axis: Vec3): Vec3 {
   const cornerCentre = addScaled(point, normal, tool.cornerRadius);
-  const onAxis = addScaled(cornerCentre, unit(reject(normal, axis)), tool.diameter / 2 - tool.cornerRadius);
+  const onAxis = addScaled(cornerCentre, rimDirection(normal, axis), tool.diameter / 2 - tool.cornerRadius);
   return addScaled(onAxis, axis, -tool.cornerRadius);
 }

@@ -15,36 +15,40 @@ const roots = new Float64Array(9);
  * Bounds the material on a small triangle from the pieces that are lowest at its corners.
  * A piece leaves a parabolic groove, so the square root of the height above the groove's bottom is convex and
  * nearly linear. Its linear interpolant is then a tight upper bound, and the lower of two peaks on a side.
- * `gouge` is a depth that no groove goes below.
+ * Under a flat end the groove has a straight side, and the height itself is interpolated.
+ * `gouge` is a depth that no groove goes below, and `crest` about the height that matters.
  */
 export function crestBound(
   corners: readonly (SurfacePoint & { piece: number; height: number })[],
   heights: Heights,
   gouge: number,
+  crest: number,
 ): Crest {
+  const isParabolic = heights.leavesParabola(corners[0].normal, corners[0].piece, crest);
+  const root = (height: number): number => (isParabolic ? Math.sqrt(Math.max(0, height + gouge)) : height + gouge);
   let count = 0;
   for (let owner = 0; owner < 3; owner++) {
     const { piece } = corners[owner];
     if (!piece || corners.findIndex((corner) => corner.piece === piece) < owner) continue;
     for (let k = 0; k < 3; k++) {
       const height = corners[k].piece === piece ? corners[k].height : heights.above(piece, corners[k], Infinity);
-      roots[3 * count + k] = Math.sqrt(Math.max(0, Math.min(height, 1e6) + gouge));
+      roots[3 * count + k] = root(Math.min(height, 1e6));
     }
     count++;
   }
-  const best: Crest = { height: Math.sqrt(heights.ceiling + gouge), side: 0, share: 0 };
+  const best: Crest = { height: root(heights.ceiling), side: 0, share: 0 };
   for (let first = 0; first < 3 * count; first += 3) {
     for (let second = count > 1 ? first + 3 : first; second < 3 * count; second += 3) {
-      const pair = pairPeak(first, second);
+      const pair = pairPeak(first, second, isParabolic ? 2 : 1);
       if (pair.height < best.height) Object.assign(best, pair);
     }
   }
-  best.height = best.height ** 2 - gouge;
+  best.height = best.height ** (isParabolic ? 2 : 1) - gouge;
   return best;
 }
 
 /** The highest point of the lower of two linear functions, given by their rows in `roots`. */
-function pairPeak(first: number, second: number): Crest {
+function pairPeak(first: number, second: number, power: number): Crest {
   const peak: Crest = { height: 0, side: 0, share: 0 };
   for (let side = 0; side < 3; side++) {
     const end = (side + 1) % 3;
@@ -57,8 +61,8 @@ function pairPeak(first: number, second: number): Crest {
       roots[first + side] + (gapAtStart / (gapAtStart - gapAtEnd)) * (roots[first + end] - roots[first + side]);
     if (crossing <= peak.height) continue;
     // Two like parabolas differ by a linear function, which places their crest better than the roots do.
-    const riseAtStart = roots[first + side] ** 2 - roots[second + side] ** 2;
-    const riseAtEnd = roots[first + end] ** 2 - roots[second + end] ** 2;
+    const riseAtStart = roots[first + side] ** power - roots[second + side] ** power;
+    const riseAtEnd = roots[first + end] ** power - roots[second + end] ** power;
     peak.height = crossing;
     peak.side = side;
     peak.share = riseAtStart / (riseAtStart - riseAtEnd);

@@ -5,7 +5,7 @@ import { poseAt, poseBetween } from "../path/toolpath.js";
 import { newSweepResult, OUT_FRACTION, POSE_SIZE, sweptDistance } from "../tool/sweep.js";
 import { cutterSection, endsInBall, type Section, sideRadius, type Tool } from "../tool/tool.js";
 import type { Pieces } from "./pieces.js";
-import { type Target } from "./target.js";
+import type { Target } from "./target.js";
 
 const HEIGHT_PRECISION = 1e-6;
 
@@ -106,6 +106,14 @@ export class Heights {
       kept.planes.push(planes[at], planes[at + 1], planes[at + 2], planes[at + 3]);
     }
     return kept;
+  }
+
+  /** False where the tool's flat end, or a sharp corner, is within `crest` mm of a face that it touches. */
+  leavesParabola(normal: Vec3, piece: number, crest: number): boolean {
+    const { cornerRadius, cornerOffset } = this.cutter;
+    if (cornerOffset === 0) return true;
+    const cosine = dot(normal, readVec(this.pieces.poses, POSE_SIZE * piece + 3));
+    return cosine < 0.02 || cornerRadius * (1 - cosine) > crest;
   }
 
   /** The height that one piece leaves along the normal, or minus the depth of its cut; at most `cap`. */

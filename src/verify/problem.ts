@@ -11,6 +11,7 @@ export type ProblemCode =
   | "flutes-too-short"
   | "stick-out-too-short"
   | "no-position"
+  | "deep-rest"
   | "machine-axes"
   | "machine-travel"
   | "empty";

@@ -13,8 +13,9 @@ import type { Target } from "./target.js";
 
 /** Why a point is out of reach. */
 export const OBSTACLES = ["hidden", "tight", "under-tip", "not-passed"] as const;
-/** In a corner, the allowance of one face covers a band of the other. That band is not meant to be cut. */
-export type Obstacle = (typeof OBSTACLES)[number] | "within-allowance";
+/** In a corner, the allowance of one face covers a band of the other. That band is not meant to be cut, nor is
+ * what an earlier operation has finished. */
+export type Obstacle = (typeof OBSTACLES)[number] | "within-allowance" | "finished";
 
 /**
  * Says what keeps the tool from a point where material stands; undefined if nothing does, so that the material
@@ -44,13 +45,13 @@ export function reachTest(target: Target, pieces: Pieces, heights: Heights): Rea
 }
 
 /** The point is within reach if the tool can touch it without cutting the part elsewhere. */
-function tipReach({ part, allowance, tolerance }: Target, pieces: Pieces): ReachTest {
+function tipReach({ part, allowance, tolerance, up = [0, 0, 1] }: Target, pieces: Pieces): ReachTest {
   const { tool } = pieces;
   const slack = Math.max(1.5 * MODEL_TOLERANCE, 0.15 * tolerance);
   const clearance = new Clearance(part, tool, allowance, slack / 2);
   const tipAlone = new SweptSection(cutterSection(tool, tool.diameter));
   return ({ point, normal }, _face, piece) => {
-    const { axis } = poseAt(pieces, piece);
+    const axis = pieces.kinds.length > 0 ? poseAt(pieces, piece).axis : up;
     if (dot(normal, axis) < Math.sin(tool.taper) - 1e-3) return "hidden";
     const pose = { tip: tipTouching(tool, point, normal, axis), axis };
     if (clearance.keeps(pose, pose, -slack)) return undefined;

@@ -1,20 +1,26 @@
-import type { SurfacePoint } from "../geometry/face.js";
-import { addScaled } from "../math/vec3.js";
+import { readVec, scale } from "../math/vec3.js";
 import type { Toolpath } from "../path/toolpath.js";
-import { Heights, uncutHeight } from "./heights.js";
+import { type Candidates, Heights, uncutHeight } from "./heights.js";
 import { splitIntoPieces } from "./pieces.js";
 import { reachTest } from "./reach.js";
-import type { Target } from "./target.js";
+import type { Earlier, Target } from "./target.js";
 
-/** Measures the signed error at single points of a target's faces, as the error map does, mm. Null is out of reach. */
-export function spotCheck(target: Target, path: Toolpath): (at: SurfacePoint, face: number) => number | null {
-  if (path.kinds.length < 2) return () => null;
+/** Measures a path at single points of the faces grown by the allowance, as the error map does. */
+export function spotCheck(target: Target, path: Toolpath): Earlier {
+  const ceiling = uncutHeight(target, path.tool);
+  if (path.kinds.length < 2) return () => ({ height: ceiling, finished: false });
   const pieces = splitIntoPieces(path);
-  const heights = new Heights(pieces, [...pieces.kinds.keys()].slice(1), uncutHeight(target, path.tool));
+  const heights = new Heights(pieces, [...pieces.kinds.keys()].slice(1), ceiling);
   const obstacleAt = reachTest(target, pieces, heights);
-  return ({ point, normal }, face) => {
-    const at = { point: addScaled(point, normal, target.allowance), normal };
-    const { piece, height } = heights.lowest(at, heights.candidates(at.point, 0));
-    return height > target.nominalLeft && obstacleAt(at, face, piece) ? null : height;
+  const selected = new Set(target.faces.map(({ id }) => id));
+  const cellSize = Math.max(2 * target.grain, path.tool.diameter / 8);
+  const cells = new Map<string, Candidates>();
+  return (at, face) => {
+    const cell = at.point.map((x) => Math.round(x / cellSize));
+    const near = cells.get(cell.join()) ?? heights.candidates(scale(readVec(cell, 0), cellSize), 0.87 * cellSize);
+    cells.set(cell.join(), near);
+    const { piece, height } = heights.lowest(at, near);
+    if (height <= target.nominalLeft) return { height, finished: true };
+    return { height, finished: selected.has(face) && height < ceiling && !obstacleAt(at, face, piece) };
   };
 }

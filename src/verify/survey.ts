@@ -115,6 +115,9 @@ class TriangleExplorer {
     const { point, normal } = surfacePointAt(part.faces[face - 1], u, v);
     const at = { point: addScaled(point, normal, allowance), normal };
     const { piece, height } = this.heights.lowest(at, this.candidates);
+    const before = height > nominalLeft ? this.target.earlier?.(at, face) : undefined;
+    if (before?.finished)
+      return { ...at, face, u, v, height: Math.min(height, before.height), piece, obstacle: "finished" };
     const obstacle = height > nominalLeft ? this.reach(at, face, piece) : undefined;
     return { point: at.point, normal, face, u, v, height, piece, obstacle };
   }
@@ -140,7 +143,12 @@ class TriangleExplorer {
     }
     if (blocked.length === 0) {
       if (longest < this.target.grain / 100 || depth > 24) return;
-      const crest = crestBound(corners, this.heights, this.options.gouge);
+      const crest = crestBound(
+        corners,
+        this.heights,
+        this.options.gouge,
+        this.target.contact === "side" ? -Infinity : 2 * this.target.maxLeft,
+      );
       const settled = (): boolean => crest.height <= this.options.enough(this.result.peak?.height ?? 0);
       // On a large triangle the bound is loose, and so is its place. The map wants one crest from each, though.
       const worthMeasuring = settled() ? !this.crestMeasured : longest < this.target.grain / 2;

@@ -1,7 +1,10 @@
-import type { Face } from "../geometry/face.js";
+import type { Face, SurfacePoint } from "../geometry/face.js";
 import { type Mesh, meshFaces } from "../geometry/mesh/mesh.js";
 import { type Part, totalArea } from "../geometry/part.js";
-import { clamp } from "../math/vec3.js";
+import { clamp, type Vec3 } from "../math/vec3.js";
+
+/** What earlier operations left at a point of a face, mm, and whether it was within their reach. */
+export type Earlier = (at: SurfacePoint, face: number) => { height: number; finished: boolean };
 
 /** What an operation is meant to leave. Errors count from the faces grown by the allowance. Lengths in mm. */
 export interface Target {
@@ -12,6 +15,10 @@ export interface Target {
   allowance: number;
   /** Material that an earlier operation left above the allowance. No rapid may touch it. */
   leftover: number;
+  /** For rest finishing: what these have finished is not asked for again. */
+  earlier?: Earlier;
+  /** The axis of a tool that has no move to give one. */
+  up?: Vec3;
   /** The chord tolerance. */
   tolerance: number;
   /** Which part of the cutter makes the surface. It decides what counts as within reach. */

@@ -53,13 +53,14 @@ export function verify(target: Target, path: Toolpath, progress: Progress = () =
       corners.forEach((corner, k) => {
         const vertex = mesh.triangles[3 * triangle + k];
         const showCrest = target.contact === "tip" && corner.height > -target.maxGouge;
-        map[vertex] = corner.obstacle
-          ? Number.NaN
-          : Math.max(map[vertex], showCrest && peak ? peak.height : corner.height);
+        map[vertex] =
+          corner.obstacle && corner.obstacle !== "finished"
+            ? Number.NaN
+            : Math.max(map[vertex], showCrest && peak ? peak.height : corner.height);
         ownGouge = Math.max(ownGouge, -corner.height);
       });
       for (const { sample, area: lost } of unreached) {
-        if (sample.obstacle === "within-allowance") continue;
+        if (sample.obstacle === "within-allowance" || sample.obstacle === "finished") continue;
         const key = `${sample.obstacle} ${sample.face}`;
         const zone = zones.get(key) ?? { sample, area: 0 };
         zones.set(key, { sample: sample.height > zone.sample.height ? sample : zone.sample, area: zone.area + lost });

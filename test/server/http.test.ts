@@ -149,7 +149,7 @@ test("a comparison streams its progress and then its table, and a face that is n
     .split("\n")
     .map((line) => JSON.parse(line));
   expect(lines[0]).toEqual({ share: 0, stage: "Trying software" });
-  expect(lines.at(-1).comparison.notes.largestTool).toMatch(/no twist/);
+  expect(lines.at(-1).result.notes.largestTool).toMatch(/no twist/);
   const refused = await api("POST", `parts/${part}/comparison`, jobOf({ faces: [999] }));
   expect([refused.status, (await refused.json()).error]).toEqual([400, expect.stringContaining("no face 999")]);
 });

@@ -1,5 +1,5 @@
 import { dot, readVec, sub, type Vec3 } from "../../math/vec3.js";
-import { type Face, type Uv } from "../face.js";
+import type { Face, Uv } from "../face.js";
 import { DU, DV, detailDensity, evaluateSurface, newJet, normalJet } from "../surface.js";
 
 export interface MeshQuality {

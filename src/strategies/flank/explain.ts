@@ -1,11 +1,11 @@
-import { type Ribbon } from "../../geometry/ribbon.js";
+import type { Ribbon } from "../../geometry/ribbon.js";
 import { formatMm } from "../../math/text.js";
-import { type Vec3 } from "../../math/vec3.js";
+import type { Vec3 } from "../../math/vec3.js";
 import type { Problem } from "../../verify/problem.js";
 import type { Request } from "../strategy.js";
 import { type Cutter, isTooTight } from "./stance.js";
 import type { Trace } from "./trace.js";
-import { type Stop } from "./wall.js";
+import type { Stop } from "./wall.js";
 
 type Cause = "hollow" | "no-position" | "blocked" | "fluteLength" | "stickOut";
 

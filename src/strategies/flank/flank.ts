@@ -1,7 +1,7 @@
 import { chainFaces } from "../../geometry/chain.js";
 import type { Face } from "../../geometry/face.js";
 import { totalArea } from "../../geometry/part.js";
-import { type Ribbon } from "../../geometry/ribbon.js";
+import type { Ribbon } from "../../geometry/ribbon.js";
 import { findRulings, NEARLY_RULED_BOW, type RuledFace } from "../../geometry/ruled.js";
 import { InputError } from "../../math/errors.js";
 import { formatMm } from "../../math/text.js";
@@ -9,7 +9,7 @@ import { distance, type Vec3 } from "../../math/vec3.js";
 import { Clearance } from "../../path/clearance.js";
 import { linkPasses } from "../../path/link.js";
 import { orderPasses } from "../../path/order.js";
-import { type Pass, type Pose, type Station } from "../../path/toolpath.js";
+import type { Pass, Pose, Station } from "../../path/toolpath.js";
 import { meshTarget, type Progress, type Target } from "../../verify/target.js";
 import type { Plan, Request, Strategy } from "../strategy.js";
 import { approach } from "./approach.js";

@@ -2,7 +2,7 @@ import { spread } from "../../math/solvers.js";
 import { addScaled, cross, distance, dot, lerp, polylineLength, sub } from "../../math/vec3.js";
 import { chordError, thin } from "../../path/thin.js";
 import type { Pass, Pose } from "../../path/toolpath.js";
-import { type Needs, type Stop, type Wall, type WallStation } from "./wall.js";
+import type { Needs, Stop, Wall, WallStation } from "./wall.js";
 
 /** Rulings closer than this (mm) are not told apart. If the tool still jumps between them, the pass is broken. */
 const FINEST_STEP = 0.004;

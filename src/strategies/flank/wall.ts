@@ -8,7 +8,7 @@ import { type BackOff, Obstacles } from "./obstacles.js";
 import type { Misfit } from "./positioning.js";
 import { OVERRUN_ABOVE, OVERRUN_BELOW, type Slide, type Stance } from "./stance.js";
 import type { Stations } from "./stations.js";
-import { type TipStop } from "./tip-probe.js";
+import type { TipStop } from "./tip-probe.js";
 
 export interface WallSetup {
   part: Part;

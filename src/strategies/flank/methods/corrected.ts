@@ -2,7 +2,7 @@
 
 import { minBy } from "../../../math/solvers.js";
 import { add, addScaled, dot, reject, scale, sub, unit, type Vec3 } from "../../../math/vec3.js";
-import { type Misfit, type Placement } from "../positioning.js";
+import type { Misfit, Placement } from "../positioning.js";
 import { type CurvePoint, centred, errorCurve } from "./improved.js";
 import type { Method, Site } from "./method.js";
 import { facePoint, tangentTwice } from "./offset.js";

@@ -1,4 +1,4 @@
-import { type MethodName } from "../options.js";
+import type { MethodName } from "../options.js";
 import type { Positioning } from "../positioning.js";
 import { chiou, leastSquares, minimax } from "./corrected.js";
 import { balanced, centred, improved, menzel } from "./improved.js";

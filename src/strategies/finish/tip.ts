@@ -5,14 +5,16 @@ import { addScaled, distance, dot, length, lerp, nearestOnSegment, reject, sub, 
 import { Clearance } from "../../path/clearance.js";
 import { thin } from "../../path/thin.js";
 import type { Pass, Station } from "../../path/toolpath.js";
-import type { Request } from "../strategy.js";
+import { rimDirection, type Tool, tipTouching } from "../../tool/tool.js";
+import type { Question } from "../strategy.js";
 import type { Crossing, RegionCurve } from "./curves.js";
+import { Footprint } from "./footprint.js";
 import { type Region, type Touch, touchBetween } from "./region.js";
 
 /** How the chord tolerance is spent, as shares of it. Each step leaves room for the next. */
 const BUDGET = {
   precision: 0.08,
-  /** A point counts as within reach if the ball cuts no deeper than this elsewhere. */
+  /** A point counts as within reach if the tool cuts no deeper than this elsewhere. */
   reach: 0.35,
   thinning: 0.55,
   /** A move that cuts deeper than this is repaired, to no deeper than `repaired`. */
@@ -24,32 +26,33 @@ const BUDGET = {
 const CHORD_SHARE_OF_SCALLOP = 0.06;
 /** A pass may stray sideways by this share of the step-over, which changes the scallop by twice as much. */
 const SIDEWAYS_SHARE_OF_STEP = 0.005;
-/** Files leave edges that stand microns proud of a face. The ball rides over those below this share of the scallop. */
+/** Files leave edges that stand microns proud of a face. The tool rides over those below this share of the scallop. */
 const RIDE_SHARE_OF_SCALLOP = 0.4;
 const MAX_REPAIR_DEPTH = 10;
 
-/** Places a ball on the part along a fixed axis, and keeps its moves out of every face. */
-export class Ball {
+export type TipRequest = Question & { tool: Tool };
+
+/** Places the end of a tool on the part along a fixed axis, and keeps its moves out of every face. */
+export class Tip {
   readonly clearance: Clearance;
+  readonly footprint: Footprint;
   /** With the allowance. */
   readonly radius: number;
   private readonly tolerance: number;
   private readonly chordAbove: number;
 
-  constructor(
-    private readonly request: Request,
-    readonly planeStep: number,
-  ) {
+  constructor(readonly request: TipRequest) {
     const { part, tool, allowance, tolerance, scallop } = request;
+    this.footprint = new Footprint(request);
     this.clearance = new Clearance(part, tool, allowance, BUDGET.precision * tolerance);
-    this.radius = tool.cornerRadius + allowance;
+    this.radius = tool.diameter / 2 + allowance;
     this.tolerance = tolerance;
     this.chordAbove = Math.min(BUDGET.thinning * tolerance, CHORD_SHARE_OF_SCALLOP * scallop);
   }
 
   on({ point, normal }: SurfacePoint): Station {
-    const { up, tool } = this.request;
-    return { tip: addScaled(addScaled(point, normal, this.radius), up, -tool.cornerRadius), axis: up, normal };
+    const { up, tool, allowance } = this.request;
+    return { tip: tipTouching(tool, addScaled(point, normal, allowance), normal, up), axis: up, normal };
   }
 
   canTouch(touch: SurfacePoint): boolean {
@@ -64,14 +67,17 @@ export class Ball {
 
   /** The safe passes along a curve: one, unless something is in the way. */
   follow(region: Region, curve: RegionCurve): Pass[] {
-    const { part } = this.request;
+    const { part, tool, up } = this.request;
+    const flat = tool.diameter / 2 - tool.cornerRadius;
     const touchAt = ([h, share]: Crossing, known?: Touch): Touch =>
       touchBetween(part, region.touches[h], region.touches[next(h)], share, known);
     const stations: Station[] = [];
     const approach = (from: Touch, to: Touch, depth: number): void => {
       const [start, end] = [this.on(from), this.on(to)];
       const sag = (distance(start.tip, end.tip) * distance(from.normal, to.normal)) / 8;
-      if (sag > this.chordAbove / 3 && depth < 8) {
+      // Near a summit the contact runs round the tool's flat, and the tool swings round the contact.
+      const swing = flat && (flat * distance(rimDirection(from.normal, up), rimDirection(to.normal, up)) ** 2) / 8;
+      if ((sag > this.chordAbove / 3 || swing > SIDEWAYS_SHARE_OF_STEP * this.footprint.step) && depth < 8) {
         const middle = touchBetween(part, from, to, 0.5);
         approach(from, middle, depth + 1);
         approach(middle, to, depth + 1);
@@ -95,7 +101,7 @@ export class Ball {
     const miss = sub(lerp(from.tip, to.tip, nearestOnSegment(skipped.tip, from.tip, to.tip)), skipped.tip);
     const above = dot(miss, skipped.normal);
     const depth = BUDGET.thinning * this.tolerance;
-    const sideways = Math.max(this.chordAbove, SIDEWAYS_SHARE_OF_STEP * this.planeStep);
+    const sideways = Math.max(this.chordAbove, SIDEWAYS_SHARE_OF_STEP * this.footprint.step);
     return above <= this.chordAbove && above >= -depth && length(reject(miss, skipped.normal)) <= sideways;
   }
 
@@ -118,7 +124,7 @@ export class Ball {
         return;
       }
       // Short steps keep the repair local: a long move lifted at one end would leave material all along.
-      const steps = Math.ceil(distance(from.tip, to.tip) / this.planeStep);
+      const steps = Math.ceil(distance(from.tip, to.tip) / this.footprint.step);
       for (const share of spread(0, 1, steps).slice(1, -1)) extend(between(from, to, share));
       extend(to);
     });
@@ -134,7 +140,7 @@ export class Ball {
     return second && [...first, ...second];
   }
 
-  /** Moves the ball the shortest way out of the part; undefined if that is far. */
+  /** Moves the tool the shortest way out of the part; undefined if that is far. */
   private pushOut(station: Station, share: number = BUDGET.move): Station | undefined {
     let moved = station;
     for (let step = 0; step < 12 && distance(moved.tip, station.tip) < this.radius / 2; step++) {

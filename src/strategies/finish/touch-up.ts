@@ -5,7 +5,7 @@ import { CUT, type Pass, PathBuilder, RAPID, type Station } from "../../path/too
 import { splitIntoPieces } from "../../verify/pieces.js";
 import { type Sample, survey } from "../../verify/survey.js";
 import type { Progress, Target } from "../../verify/target.js";
-import { type Ball, between } from "./ball.js";
+import { between, type Tip } from "./tip.js";
 
 const MAX_ROUNDS = 8;
 /** Sizes in plane step-overs: peaks closer than this are one; further than this are on different ridges. */
@@ -15,19 +15,20 @@ const SAME_RIDGE = 3;
 const LONGEST_TRIP = 16;
 
 /**
- * Level sets leave high spots where fronts meet and in sharp corners. This measures the passes, and sends the ball
+ * Level sets leave high spots where fronts meet and in sharp corners. This measures the passes, and sends the tool
  * over each such spot: by a short trip from the nearest pass, which it edits, or by a new pass, which it returns.
  */
-export function touchUp(passes: Pass[], target: Target, ball: Ball, progress: Progress): Pass[] {
+export function touchUp(passes: Pass[], target: Target, cutter: Tip, progress: Progress): Pass[] {
   const limit = target.nominalLeft + Math.min(0.7 * target.tolerance, 0.25 * target.nominalLeft);
   const added: Pass[] = [];
   // A touch-up can uncover a reachable spot in what looked unreached, so such triangles are measured again too.
   const suspects = new Map<number, Vec3[]>();
   let triangles = [...target.mesh.faces.keys()];
-  for (let round = 0; round < MAX_ROUNDS && triangles.length > 0 && passes.length > 0; round++) {
+  for (let round = 0; round < MAX_ROUNDS && triangles.length > 0; round++) {
     const all = [...passes, ...added];
+    if (all.length === 0) break;
     const peaks: Sample[] = [];
-    const pieces = splitIntoPieces(asPath(all, ball).build());
+    const pieces = splitIntoPieces(asPath(all, cutter).build());
     survey(target, pieces, {
       pieces: [...pieces.kinds.keys()].filter((piece) => pieces.kinds[piece] === CUT),
       triangles,
@@ -35,7 +36,7 @@ export function touchUp(passes: Pass[], target: Target, ball: Ball, progress: Pr
       enough: (peak) => (peak > limit ? 1.2 * peak : limit),
       visit: ({ triangle, corners, peak, unreached }) => {
         if (peak && peak.height > limit) peaks.push(peak);
-        if (unreached.length > 0 || (peak && peak.height > limit))
+        if (unreached.some(({ sample }) => sample.obstacle !== "finished") || (peak && peak.height > limit))
           suspects.set(
             triangle,
             corners.map(({ point }) => point),
@@ -43,18 +44,18 @@ export function touchUp(passes: Pass[], target: Target, ball: Ball, progress: Pr
       },
       progress: round === 0 ? progress : undefined,
     });
-    triangles = trianglesNear(suspects, peaks, SAME_RIDGE * ball.planeStep);
+    triangles = trianglesNear(suspects, peaks, SAME_RIDGE * cutter.footprint.step);
     const stations = peaks
       .sort((a, b) => b.height - a.height)
-      .map(({ point, normal }) => ball.on({ point: addScaled(point, normal, -target.allowance), normal }));
-    const ridges = chainPeaks(stations, ball.planeStep).flatMap((ridge) => ball.makeSafe(ridge));
-    added.push(...spliceTrips(all, ridges, ball));
+      .map(({ point, normal }) => cutter.on({ point: addScaled(point, normal, -target.allowance), normal }));
+    const ridges = chainPeaks(stations, cutter.footprint.step).flatMap((ridge) => cutter.makeSafe(ridge));
+    added.push(...spliceTrips(all, ridges, cutter));
   }
   return added;
 }
 
-function asPath(passes: readonly Pass[], ball: Ball): PathBuilder {
-  const builder = new PathBuilder(ball.clearance.tool, 0);
+function asPath(passes: readonly Pass[], cutter: Tip): PathBuilder {
+  const builder = new PathBuilder(cutter.clearance.tool, 0);
   for (const pass of passes) {
     builder.add(pass[0], { kind: RAPID, feed: 0 });
     for (const station of pass.length > 1 ? pass.slice(1) : pass) builder.add(station, { kind: CUT, feed: 0 });
@@ -105,15 +106,15 @@ function chainPeaks(peaks: readonly Station[], planeStep: number): Pass[] {
 }
 
 /** Adds the short ridges to the nearest passes, and returns the others. */
-function spliceTrips(passes: readonly Pass[], ridges: readonly Pass[], ball: Ball): Pass[] {
+function spliceTrips(passes: readonly Pass[], ridges: readonly Pass[], cutter: Tip): Pass[] {
   if (ridges.length === 0) return [];
   const moves = passes.flatMap((pass) => pass.slice(1).map((to, index) => ({ pass, index, from: pass[index], to })));
   const tree = treeOf(moves.map(({ from, to }) => [from.tip, to.tip]));
-  const reach = SAME_RIDGE * ball.planeStep;
+  const reach = SAME_RIDGE * cutter.footprint.step;
   const trips: { pass: Pass; index: number; share: number; stations: Station[] }[] = [];
 
   const apart = ridges.filter((ridge) => {
-    if (polylineLength(ridge.map(({ tip }) => tip)) > LONGEST_TRIP * ball.planeStep) return true;
+    if (polylineLength(ridge.map(({ tip }) => tip)) > LONGEST_TRIP * cutter.footprint.step) return true;
     const options = [ridge, ridge.toReversed()].flatMap((run) =>
       itemsNear(tree, run[0].tip, reach).map((item) => {
         const { from, to } = moves[item];
@@ -125,7 +126,7 @@ function spliceTrips(passes: readonly Pass[], ridges: readonly Pass[], ball: Bal
     if (!nearest || nearest.gap > reach) return true;
     const { run, move, share } = nearest;
     const foot = between(move.from, move.to, share);
-    const way = ball.detour(foot, run[0]);
+    const way = cutter.detour(foot, run[0]);
     if (!way) return true;
     const out = [foot, ...way, ...run.slice(1)];
     trips.push({ pass: move.pass, index: move.index, share, stations: [...out, ...out.toReversed().slice(1)] });

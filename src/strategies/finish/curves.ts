@@ -1,4 +1,5 @@
 import { next, previous } from "../../geometry/mesh/half-edges.js";
+import { lerp, type Vec3 } from "../../math/vec3.js";
 import type { Region } from "./region.js";
 
 /** A point on a side of a region: its half-edge, and the share along it. */
@@ -9,6 +10,13 @@ export interface RegionCurve {
   stretches: [from: Crossing, to: Crossing][];
   closed: boolean;
   level: number;
+}
+
+/** A curve as a polyline: on the faces, or through other points that are given for each corner. */
+export function pointsOf({ touches }: Region, { stretches }: RegionCurve, corners?: readonly Vec3[]): Vec3[] {
+  const at = ([h, share]: Crossing): Vec3 =>
+    lerp(corners?.[h] ?? touches[h].point, corners?.[next(h)] ?? touches[next(h)].point, share);
+  return [at(stretches[0][0]), ...stretches.map(([, to]) => at(to))];
 }
 
 /** The curves along which a field is a whole number. Level sets cannot loop or cross. */

@@ -1,0 +1,146 @@
+// Three-axis finishing with the end of the tool (Senatore 2007, ch. 2).
+
+import { pointAt, trimPoint } from "../../geometry/face.js";
+import { totalArea } from "../../geometry/part.js";
+import { InputError } from "../../math/errors.js";
+import { minBy, spread } from "../../math/solvers.js";
+import { formatMm } from "../../math/text.js";
+import { distance, lerp, nearestOnSegment, unit, type Vec3 } from "../../math/vec3.js";
+import { linkPasses } from "../../path/link.js";
+import { meshTarget, type Progress, type Target } from "../../verify/target.js";
+import type { Plan, Request, Strategy } from "../strategy.js";
+import type { Layout } from "./cheapest.js";
+import { Footprint } from "./footprint.js";
+import { LAYOUTS } from "./layout.js";
+import type { FinishName } from "./options.js";
+import { deepRest, reachableRegions } from "./reachable.js";
+import { type Batch, sweepOrder } from "./sweep.js";
+import { Tip } from "./tip.js";
+import { touchUp } from "./touch-up.js";
+
+/** The limit on work: the selected area, in squares of one step-over. */
+export const MAX_STEP_SQUARES = 1_000_000;
+
+/** A link this long (mm) is still quicker at feed than up and over. */
+const QUICKER_THAN_A_RETRACT = 20;
+
+function checkWork(length: number, { tool, scallop, ...request }: Request): void {
+  const { step } = new Footprint({ ...request, tool, scallop });
+  if (length / step <= MAX_STEP_SQUARES) return;
+  throw new InputError(
+    `These faces would take ${Math.round(length / 1000)} m of passes, which is over the limit for one operation. ` +
+      `Allow a scallop of ${formatMm((1.05 * scallop * length) / step / MAX_STEP_SQUARES)} or more, use a larger or rounder tool, or select fewer faces.`,
+  );
+}
+
+function check(request: Request): void {
+  const { tool, scallop, part, faces } = request;
+  if (scallop > tool.diameter / 8) {
+    throw new InputError(
+      `A scallop of ${formatMm(scallop)} is too high for a tool of ${formatMm(tool.diameter)}. ` +
+        `Ask for at most ${formatMm(tool.diameter / 8)}, or use a larger tool.`,
+    );
+  }
+  checkWork(totalArea(part, faces) / new Footprint(request).step, request);
+}
+
+/** The edge of the selected faces that is nearest to a point, as segments. */
+function edgeNear({ faces }: Request, point: Vec3): [Vec3, Vec3][] | undefined {
+  const edges = faces.flatMap((face) =>
+    face.trims.map((trim) => {
+      const points = spread(0, 1, 64).map((share) => pointAt(face, ...trimPoint(trim, share)));
+      return points.slice(1).map((to, i): [Vec3, Vec3] => [points[i], to]);
+    }),
+  );
+  return minBy(edges, (edge) =>
+    Math.min(...edge.map(([a, b]) => distance(point, lerp(a, b, nearestOnSegment(point, a, b))))),
+  );
+}
+
+/** The passes of a layout. A family starts from its first level, so that it sweeps its region once. */
+function batchesOf(
+  { region, fill, borders, inOrder }: Layout,
+  tip: Tip,
+  oneWay: boolean,
+  done: (share: number) => void,
+): Batch[] {
+  const levels: Batch[] = [];
+  fill
+    .toSorted((a, b) => a.level - b.level)
+    .forEach((curve, index, sorted) => {
+      if (index === 0 || ((inOrder || oneWay) && curve.level !== sorted[index - 1].level))
+        levels.push({ passes: [], fromFirst: index === 0 });
+      levels[levels.length - 1].passes.push(...tip.follow(region, curve));
+      done(1 / fill.length);
+    });
+  return [...levels, { passes: borders.flatMap((curve) => tip.follow(region, curve)), fromFirst: false }];
+}
+
+function plan(strategy: FinishName, request: Request, progress: Progress): Plan {
+  const { part, faces, up, scallop, tolerance, allowance, speeds, earlier, leftover } = request;
+  const tip = new Tip(request);
+  const { step } = tip.footprint;
+  const target: Target = {
+    part,
+    faces,
+    mesh: meshTarget(part, faces, step),
+    allowance,
+    tolerance,
+    leftover,
+    earlier,
+    up,
+    contact: "tip",
+    nominalLeft: scallop,
+    maxLeft: scallop + tolerance,
+    maxGouge: tolerance,
+    grain: step,
+  };
+  progress(0.1);
+  const regions = reachableRegions(target.mesh, tip, strategy, { earlier });
+  progress(0.2);
+  const options = {
+    tip,
+    along: request.along && unit(request.along),
+    edge: request.firstEdge && edgeNear(request, request.firstEdge),
+  };
+  const layouts = regions.flatMap((region) => LAYOUTS[strategy](region, options));
+  const length = layouts.reduce((sum, layout) => sum + layout.length, 0);
+  checkWork(length / 2, request);
+
+  let done = 0;
+  const batches = layouts.flatMap((layout) =>
+    batchesOf(layout, tip, request.sweep !== "zigzag", (share) => {
+      done += (share * layout.length) / length;
+      progress(0.3 + 0.3 * done);
+    }),
+  );
+  const touchUps = touchUp(
+    batches.flatMap(({ passes }) => passes),
+    target,
+    tip,
+    (share) => progress(0.6 + 0.35 * share),
+  );
+  const longestBridge = Math.max(2 * tip.radius, 5 * step, request.sweep === "zigzag" ? QUICKER_THAN_A_RETRACT : 0);
+  const path = linkPasses(sweepOrder([...batches, { passes: touchUps, fromFirst: false }], request, step), {
+    clearance: tip.clearance,
+    stock: request.stock,
+    leftover,
+    up,
+    tolerance,
+    speeds,
+    bridge: (from, to) => (distance(from.tip, to.tip) <= longestBridge ? tip.detour(from, to) : undefined),
+  });
+  const largest = minBy(layouts, (layout) => -layout.length);
+  return {
+    target,
+    path,
+    problems: earlier ? deepRest(regions, request, earlier) : [],
+    firstPass: largest && `${largest.start}${layouts.length > 1 ? `, in the largest of ${layouts.length} zones` : ""}`,
+  };
+}
+
+export const finishing = (strategy: FinishName): Strategy => ({
+  contact: "tip",
+  check,
+  plan: (request, progress) => plan(strategy, request, progress),
+});

@@ -1,0 +1,83 @@
+// The regions that a finishing operation has to cut.
+
+import { next } from "../../geometry/mesh/half-edges.js";
+import type { Mesh } from "../../geometry/mesh/mesh.js";
+import { addScaled, cross, distance, length } from "../../math/vec3.js";
+import { endsInBall, LEVEL } from "../../tool/tool.js";
+import type { Problem } from "../../verify/problem.js";
+import type { Earlier } from "../../verify/target.js";
+import type { Request } from "../strategy.js";
+import { spreadDistance } from "./field.js";
+import type { FinishName } from "./options.js";
+import { atVertices, clipWhere, connectedRegions, type Region, regionOf, splitAtZeros, type Touch } from "./region.js";
+import type { Tip } from "./tip.js";
+
+/** Rest passes run this many step-overs into what is finished, so that the two blend. */
+const REST_OVERLAP = 1.5;
+
+/** What earlier operations left out, and a margin round it. */
+function restOf(region: Region, tip: Tip, earlier: Earlier): Region[] {
+  const { part, allowance } = tip.request;
+  const field = atVertices(region, ({ point, normal, face }) =>
+    earlier({ point: addScaled(point, normal, allowance), normal }, face).finished ? Infinity : 0,
+  );
+  const { touches } = region;
+  spreadDistance(
+    region,
+    Float64Array.from(touches, ({ point }, h) => distance(point, touches[next(h)].point)),
+    field,
+  );
+  const margin = REST_OVERLAP * tip.footprint.step;
+  return splitAtZeros(
+    part,
+    region,
+    field.map((gap) => margin - Math.min(gap, 100 * margin)),
+    "positive",
+  );
+}
+
+/** `precision` is that of their borders, mm. */
+export function reachableRegions(
+  mesh: Mesh,
+  tip: Tip,
+  strategy: FinishName,
+  { earlier, precision = tip.footprint.step / 100 }: { earlier?: Earlier; precision?: number },
+): Region[] {
+  const { part, tool, up } = tip.request;
+  // On a level plane a flat end cuts with all of itself, and elsewhere with its rim: the two do not share passes.
+  const tilted = new Set<number>();
+  mesh.triangles.forEach((vertex, h) => {
+    if (
+      length(cross([mesh.normals[3 * vertex], mesh.normals[3 * vertex + 1], mesh.normals[3 * vertex + 2]], up)) >= LEVEL
+    )
+      tilted.add(mesh.faces[Math.floor(h / 3)]);
+  });
+  const joins = (a: number, b: number): boolean =>
+    strategy !== "isoparametric" && (endsInBall(tool) || tilted.has(a) === tilted.has(b));
+  const whole = regionOf(mesh, joins);
+  const wanted = earlier ? connectedRegions(whole).flatMap((region) => restOf(region, tip, earlier)) : [whole];
+  return wanted.flatMap((region) => clipWhere(part, region, (touch) => tip.canTouch(touch), precision));
+}
+
+/** Rest material this high (mm) is more than a finishing cut should take. */
+const DEEP_REST = 2;
+
+/** A warning if the tool is sent where earlier tools left much material. */
+export function deepRest(regions: readonly Region[], { allowance }: Request, earlier: Earlier): Problem[] {
+  const heightAt = ({ point, normal, face }: Touch): number =>
+    earlier({ point: addScaled(point, normal, allowance), normal }, face).height;
+  const deep = regions
+    .flatMap(({ touches }) => touches.filter((_, h) => h % 9 === 0))
+    .find((touch) => heightAt(touch) >= DEEP_REST);
+  if (!deep) return [];
+  return [
+    {
+      code: "deep-rest",
+      status: "incomplete",
+      message: `The earlier tools leave ${DEEP_REST} mm or more on face ${deep.face}, and this tool takes it in one cut.`,
+      remedy: "Add a rest operation with a tool of a size between, or lower the feed.",
+      face: deep.face,
+      point: deep.point,
+    },
+  ];
+}

@@ -1,0 +1,185 @@
+import { type SurfacePoint, surfacePointAt } from "../../geometry/face.js";
+import { buildFans, type Fans, findTwins, next } from "../../geometry/mesh/half-edges.js";
+import type { Mesh } from "../../geometry/mesh/mesh.js";
+import { type Part, TANGENT_WITHIN } from "../../geometry/part.js";
+import { bisect } from "../../math/solvers.js";
+import { angleBetween, clamp, cross, distance, length, readVec, sub } from "../../math/vec3.js";
+
+/** A point where the tool touches a face. */
+export interface Touch extends SurfacePoint {
+  face: number;
+  u: number;
+  v: number;
+}
+
+export interface Patch {
+  /** Vertex numbers, shared across tangent edges and seams. */
+  triangles: number[];
+  /** The corner of each triangle on that triangle's own face. */
+  touches: Touch[];
+  vertexCount: number;
+}
+
+/** A connected patch that the tool can roll over: tangent faces are joined, sharp edges and obstacles end it. */
+export interface Region extends Patch {
+  twins: Int32Array;
+  fans: Fans;
+}
+
+/** A point between two touches of one face. `known` is returned if it is that point already. */
+export function touchBetween(part: Part, from: Touch, to: Touch, share: number, known?: Touch): Touch {
+  const [u, v] = [from.u + share * (to.u - from.u), from.v + share * (to.v - from.v)];
+  if (known?.face === from.face && Math.abs(known.u - u) + Math.abs(known.v - v) < 1e-12) return known;
+  const { point, normal } = surfacePointAt(part.faces[from.face - 1], u, v);
+  return { point, normal, face: from.face, u, v };
+}
+
+/** A value at each vertex, from one of its corners. */
+export function atVertices(
+  { triangles, touches, vertexCount }: Patch,
+  valueAt: (touch: Touch) => number,
+): Float64Array {
+  const values = new Float64Array(vertexCount).fill(Number.NaN);
+  triangles.forEach((vertex, h) => {
+    if (Number.isNaN(values[vertex])) values[vertex] = valueAt(touches[h]);
+  });
+  return values;
+}
+
+/** mm². */
+export function areaOf({ touches }: Patch): number {
+  let area = 0;
+  for (let h = 0; h < touches.length; h += 3) {
+    area += length(cross(sub(touches[h + 1].point, touches[h].point), sub(touches[h + 2].point, touches[h].point))) / 2;
+  }
+  return area;
+}
+
+/** A mesh with the vertices joined that share a place and a normal, where `joins` allows it of their two faces. */
+export function regionOf(mesh: Mesh, joins: (face: number, other: number) => boolean): Patch {
+  const own = Array.from<Touch>({ length: mesh.places.length });
+  mesh.triangles.forEach((vertex, h) => {
+    own[vertex] ??= {
+      point: readVec(mesh.positions, 3 * vertex),
+      normal: readVec(mesh.normals, 3 * vertex),
+      face: mesh.faces[Math.floor(h / 3)],
+      u: mesh.uvs[2 * vertex],
+      v: mesh.uvs[2 * vertex + 1],
+    };
+  });
+  const groups = new Map<number, number[]>();
+  const welded = Array.from(mesh.places, (place, vertex) => {
+    const known = groups.get(place) ?? [];
+    const touch = own[vertex];
+    const match =
+      touch &&
+      known.find(
+        (other) => joins(touch.face, own[other].face) && angleBetween(touch.normal, own[other].normal) < TANGENT_WITHIN,
+      );
+    if (touch && match === undefined) groups.set(place, [...known, vertex]);
+    return match ?? vertex;
+  });
+  const patch: Patch = { triangles: [], touches: [], vertexCount: welded.length };
+  for (let first = 0; first < mesh.triangles.length; first += 3) {
+    const corners = [0, 1, 2].map((k) => mesh.triangles[first + k]);
+    if (new Set(corners.map((corner) => welded[corner])).size < 3) continue;
+    patch.triangles.push(...corners.map((corner) => welded[corner]));
+    patch.touches.push(...corners.map((corner) => own[corner]));
+  }
+  return patch;
+}
+
+/** Keeps the side of the vertices that `kept` marks. `shareOf` says where the border cuts a side, from its kept corner. */
+function clip(
+  part: Part,
+  patch: Patch,
+  kept: ArrayLike<number>,
+  shareOf: (from: number, to: number) => number,
+): Region[] {
+  const { triangles, touches, vertexCount } = patch;
+  const cuts = new Map<number, { vertex: number; share: number }>();
+  function cut(from: number, to: number): [vertex: number, touch: Touch] {
+    const key = triangles[from] * vertexCount + triangles[to];
+    const known = cuts.get(key) ?? { vertex: vertexCount + cuts.size, share: shareOf(from, to) };
+    cuts.set(key, known);
+    return [known.vertex, touchBetween(part, touches[from], touches[to], known.share)];
+  }
+  const clipped: Patch = { triangles: [], touches: [], vertexCount };
+  const isKept = (h: number): boolean => kept[triangles[h]] > 0;
+  for (let first = 0; first < triangles.length; first += 3) {
+    const polygon: [number, Touch][] = [];
+    for (let h = first; h < first + 3; h++) {
+      if (isKept(h)) polygon.push([triangles[h], touches[h]]);
+      if (isKept(h) !== isKept(next(h))) polygon.push(isKept(h) ? cut(h, next(h)) : cut(next(h), h));
+    }
+    for (let k = 2; k < polygon.length; k++) {
+      for (const [vertex, touch] of [polygon[0], polygon[k - 1], polygon[k]]) {
+        clipped.triangles.push(vertex);
+        clipped.touches.push(touch);
+      }
+    }
+  }
+  return connectedRegions({ ...clipped, vertexCount: vertexCount + cuts.size });
+}
+
+/** Cuts a patch back to where something holds, finding that border within `precision` mm. */
+export function clipWhere(part: Part, patch: Patch, holds: (touch: Touch) => boolean, precision: number): Region[] {
+  return clip(
+    part,
+    patch,
+    atVertices(patch, (touch) => Number(holds(touch))),
+    (start, end) => {
+      const [from, to] = [patch.touches[start], patch.touches[end]];
+      const finest = Math.min(0.05, precision / distance(from.point, to.point));
+      return Math.max(
+        finest / 8,
+        bisect((t) => holds(touchBetween(part, from, to, t)), 0, 1, finest),
+      );
+    },
+  );
+}
+
+/** Splits a patch along the curve on which some values are nil. */
+export function splitAtZeros(
+  part: Part,
+  patch: Patch,
+  values: Float64Array,
+  keep: "both" | "positive" = "both",
+): Region[] {
+  const at = (h: number): number => values[patch.triangles[h]];
+  const shareOf = (from: number, to: number): number => clamp(at(from) / (at(from) - at(to)), 0.01, 0.99);
+  const sides = keep === "both" ? [values, values.map((value) => Number(value <= 0))] : [values];
+  return sides.flatMap((kept) => clip(part, patch, kept, shareOf));
+}
+
+export function connectedRegions({ triangles, touches, vertexCount }: Patch): Region[] {
+  const twins = findTwins(triangles, vertexCount);
+  const seen = new Uint8Array(triangles.length / 3);
+  const regions: Region[] = [];
+  for (let seed = 0; seed < seen.length; seed++) {
+    if (seen[seed]) continue;
+    seen[seed] = 1;
+    const members = [seed];
+    const numbers = new Map<number, number>();
+    const own: Pick<Region, "triangles" | "touches"> = { triangles: [], touches: [] };
+    for (const member of members) {
+      for (let h = 3 * member; h < 3 * member + 3; h++) {
+        if (!numbers.has(triangles[h])) numbers.set(triangles[h], numbers.size);
+        own.triangles.push(numbers.get(triangles[h]) as number);
+        own.touches.push(touches[h]);
+        const neighbour = Math.floor(twins[h] / 3);
+        if (neighbour < 0 || seen[neighbour]) continue;
+        seen[neighbour] = 1;
+        members.push(neighbour);
+      }
+    }
+    const count = numbers.size;
+    regions.push({
+      ...own,
+      vertexCount: count,
+      twins: findTwins(own.triangles, count),
+      fans: buildFans(own.triangles, count),
+    });
+  }
+  return regions;
+}
