@@ -1,4 +1,4 @@
-import "./no-eval.js";
+import "./prelude.js";
 import { render } from "preact";
 import { App } from "./components/app.js";
 import { onshapeHost } from "./hosts/onshape.js";

@@ -180,6 +180,36 @@ test("the mould, at 340 px: from a dropped file and clicked faces to the files",
   expect(await field(page, "Scallop height").inputValue()).toBe("0.0007874");
 });
 
+test("the mould's floor: an overlay, advice, a library tool, and a rest operation", async () => {
+  const { page } = await openPanel("finish", 900);
+  await button(page, "Mould").click();
+  await page.getByText("mould.step").waitFor();
+  await type(page, "Faces", "5");
+  await type(page, "Scallop height", "0.05");
+  await field(page, "Overlay").selectOption("slope");
+  await page.getByText("Upright").waitFor();
+  await pointAt(page, /^Face 5: \d+\.\d° of slope$/);
+
+  await button(page, "Advise on set-up and tool").click();
+  await button(page, "bull Ø10 R2.5").click();
+  await page.getByText("Tool library").click();
+  await field(page, "Name of the tool").fill("<b>Big one");
+  await button(page, "Save this tool").click();
+  const table = { name: "tool.tbl", mimeType: "text/plain", buffer: Buffer.from("T1 P1 D4 ;ball\nT2 P2 D5 ;drill\n") };
+  await page.locator("input[multiple]").setInputFiles(table);
+  expect(await page.locator(".imported").innerText()).toMatch(/1 added, 1 skipped\.\s+T2 drill/);
+  expect(await page.locator(".library").innerText()).toContain("<b>Big one bull Ø10 R2.5");
+
+  await button(page, "Add an operation").click();
+  await type(page, "Faces", "5");
+  await type(page, "Scallop height", "0.05");
+  await page.getByText("Tool library").click();
+  await button(page, /^T1 ball/).click();
+  await field(page, "Cut only what earlier operations left").check();
+  await page.getByText("A ball finishes what earlier tools left.").waitFor();
+  expect(await generate(page)).toMatch(/^In tolerance\n/);
+});
+
 test("bad entries, a cancel, an unsafe result and a stopped server all leave the job in hand", async () => {
   const { page, server } = await openPanel("mishaps", 900);
   await button(page, "Mould").click();

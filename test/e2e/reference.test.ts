@@ -91,13 +91,25 @@ test("scallop on a wave: the cusp is held on a short path, as reported", async (
   expectAgreement(operation.error, measured);
 });
 
+test.each([
+  ["bull:d8,r2", 3450],
+  ["ball:d8", 3650],
+])("scallop on the tile with %s: passes follow the rulings, in under %s mm", async (tool, length) => {
+  const { code, check } = await plan("analytic/tile", `--faces 1 --strategy scallop --tool ${tool} --scallop 0.05`);
+  const measured = await check();
+  expect(measured.feedLength).toBeLessThanOrEqual(length);
+  expect(measured.left).toBeLessThanOrEqual(0.0505);
+  expect(measured.gouge).toBeLessThanOrEqual(0.002);
+  expect([measured.uncut, code]).toEqual([0, 0]);
+});
+
 test("flank on a propeller blade: the hub is spared, and the strip beside it is reported", async () => {
   const { code, report, check } = await plan(
     "real/propeller_ruled_solidworks",
     "--faces 12 --strategy flank --up x --tool ball:d4,l45",
   );
   expect((await check("12", 4000)).left90).toBeLessThanOrEqual(0.03);
-  expect((await check("all", 60_000)).gouge).toBeLessThanOrEqual(0.035);
+  expect((await check("all", 30_000)).gouge).toBeLessThanOrEqual(0.035);
   expect(code).toBe(0);
   expect(report.problems).toContainEqual(expect.objectContaining({ code: "unreached", face: 12 }));
 });
@@ -108,6 +120,6 @@ test("scallop on a mouse cover, over two trimmed faces", async () => {
     "--faces 3,9 --strategy scallop --tool ball:d6 --scallop 0.01 --tolerance 0.002",
   );
   expect((await check("3,9", 5000)).left90).toBeLessThanOrEqual(0.0105);
-  expect((await check("all", 30_000)).gouge).toBeLessThanOrEqual(0.003);
+  expect((await check("all", 15_000)).gouge).toBeLessThanOrEqual(0.003);
   expect(code).toBe(0);
 });

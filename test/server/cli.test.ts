@@ -56,6 +56,12 @@ test("compare prints a table with a chart, or JSON", async () => {
   });
 });
 
+test("advise names the set-up, and compares tools", async () => {
+  const { stdout } = await copeau("advise", MOULD, "--faces", "8", "--scallop", "0.1");
+  expect(stdout).toMatch(/For the least drift: turn by \d\d\.\d°, for slopes up to 0\.0°/);
+  expect(stdout).toMatch(/^ +bull:d3,r0.75 +\d\.\d\d m +100\.0 % +\d+ mm$/m);
+});
+
 test("flags and a job file in UTF-16 give the same files, byte for byte", async () => {
   const byFlags = await copeau(
     "plan",

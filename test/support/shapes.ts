@@ -92,6 +92,16 @@ export function cone(bottom: number, top: number, height: number, angles: Range)
   return { surface: { type: "revolution", profile, origin: [0, 0, 0], axis: [0, 0, 1] }, u: angles, v: [0, 1] };
 }
 
+/** The upper half of a sphere, from its pole down to its upright rim. */
+export function hemisphere(radius: number): Sheet {
+  const profile: Curve = { type: "ellipse", centre: [0, 0, 0], x: [radius, 0, 0], y: [0, 0, radius] };
+  return {
+    surface: { type: "revolution", profile, origin: [0, 0, 0], axis: [0, 0, 1] },
+    u: [0, 2 * Math.PI],
+    v: [0, Math.PI / 2],
+  };
+}
+
 /** A strip of a cylinder that lies along Y, round its top. */
 export function ridge(radius: number, halfAngle: number, width: number): Sheet {
   const profile: Curve = { type: "ellipse", centre: [0, 0, -radius], x: [0, 0, radius], y: [radius, 0, 0] };

@@ -28,6 +28,8 @@ const CHORD_SHARE_OF_SCALLOP = 0.06;
 const SIDEWAYS_SHARE_OF_STEP = 0.005;
 /** Files leave edges that stand microns proud of a face. The tool rides over those below this share of the scallop. */
 const RIDE_SHARE_OF_SCALLOP = 0.4;
+/** A sharp tool that is sent over a high spot leaves this share of the scallop there. */
+const OVER_SHARE_OF_SCALLOP = 0.5;
 const MAX_REPAIR_DEPTH = 10;
 
 export type TipRequest = Question & { tool: Tool };
@@ -53,6 +55,17 @@ export class Tip {
   on({ point, normal }: SurfacePoint): Station {
     const { up, tool, allowance } = this.request;
     return { tip: tipTouching(tool, addScaled(point, normal, allowance), normal, up), axis: up, normal };
+  }
+
+  /** Like `on`, but with the point under a sharp tool rather than at its rim, which would halve a stub and leave the rest. */
+  over(at: SurfacePoint): Station {
+    const { up, tool, scallop } = this.request;
+    const station = this.on(at);
+    if (tool.cornerRadius > scallop) return station;
+    const tangent = length(reject(at.normal, up)) / Math.max(1e-9, dot(at.normal, up));
+    const shift = Math.min(tool.diameter / 2 - tool.cornerRadius, (OVER_SHARE_OF_SCALLOP * scallop) / tangent);
+    const inward = addScaled(station.tip, rimDirection(at.normal, up), -shift);
+    return { ...station, tip: addScaled(inward, up, shift * tangent) };
   }
 
   canTouch(touch: SurfacePoint): boolean {

@@ -47,7 +47,7 @@ export function touchUp(passes: Pass[], target: Target, cutter: Tip, progress: P
     triangles = trianglesNear(suspects, peaks, SAME_RIDGE * cutter.footprint.step);
     const stations = peaks
       .sort((a, b) => b.height - a.height)
-      .map(({ point, normal }) => cutter.on({ point: addScaled(point, normal, -target.allowance), normal }));
+      .map(({ point, normal }) => cutter.over({ point: addScaled(point, normal, -target.allowance), normal }));
     const ridges = chainPeaks(stations, cutter.footprint.step).flatMap((ridge) => cutter.makeSafe(ridge));
     added.push(...spliceTrips(all, ridges, cutter));
   }

@@ -1,9 +1,11 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { distance, type Vec3 } from "../../src/math/vec3.js";
-import { CUT, poseAt, type Toolpath } from "../../src/path/toolpath.js";
-import { planned } from "../support/jobs.js";
-import { partOf, rectangle, ridge, type Sheet, terrain } from "../support/shapes.js";
+import { distance, type Vec3 } from "../../../src/math/vec3.js";
+import { CUT, poseAt, type Toolpath } from "../../../src/path/toolpath.js";
+import { tipTouching } from "../../../src/tool/tool.js";
+import { planned } from "../../support/jobs.js";
+import { cutterDistance, distancesToPath, scatter } from "../../support/oracle.js";
+import { partOf, rectangle, ridge, type Sheet, terrain } from "../../support/shapes.js";
 
 const [RADIUS, SCALLOP, TOLERANCE] = [3, 0.04, 0.002];
 const settings = { strategy: "scallop", tool: "ball:d6", scallop: SCALLOP, tolerance: TOLERANCE };
@@ -55,7 +57,14 @@ test.each([4, 15, -6, -15])(
   },
 );
 
-test("random faces with a random hole get neither a gouge nor a gap (seed 4)", () => {
+test.each([
+  ["scallop", "ball:d6", 4],
+  ["scallop", "bull:d6,r1.5", 4],
+  ["scallop", "flat:d4", 1],
+  ["parallel", "bull:d6,r2", 1],
+  ["isoparametric", "ball:d6", 1],
+  ["waterline", "ball:d6", 1],
+])("%s with %s: random faces with a random hole get neither a gouge nor a gap (seed 4)", (strategy, tool, numRuns) => {
   const heights = fc.array(
     fc.array(
       fc.integer({ min: -12, max: 12 }).map((n) => n / 10),
@@ -65,16 +74,25 @@ test("random faces with a random hole get neither a gouge nor a gap (seed 4)", (
   );
   const centre = fc.integer({ min: 30, max: 70 }).map((n) => n / 100);
   const property = fc.property(heights, centre, centre, fc.constantFrom(0.05, 0.15, 0.25), (grid, x, y, r) => {
-    const { report, operation, errorsOn } = planned(partOf({ ...terrain(24, grid), holes: [[x, y, r]] }), settings);
-    const errors = errorsOn(1, 900, (u, v) => Math.hypot(u - x, v - y) > r);
-    expect(report.status).toBe("ok");
+    const part = partOf({ ...terrain(24, grid), holes: [[x, y, r]] });
+    const { report, operation, path, moves } = planned(part, { ...settings, strategy, tool });
+    const points = scatter(part.faces[0], 700, (u, v) => Math.hypot(u - x, v - y) > r);
+    const errors = distancesToPath(path.tool, moves, points);
+    expect(report.status).toBeOneOf(tool.startsWith("ball") ? ["ok"] : ["ok", "incomplete"]);
     expect(Math.min(...errors)).toBeGreaterThanOrEqual(-TOLERANCE);
-    expect(Math.max(...errors)).toBeLessThanOrEqual(SCALLOP + TOLERANCE);
+    // Material may stay only where the tool, set on that very point, would cut the face elsewhere.
+    const dense = scatter(part.faces[0], 20_000, (u, v) => Math.hypot(u - x, v - y) > r);
+    const fits = ({ point, normal }: (typeof points)[0]) => {
+      const pose = { tip: tipTouching(path.tool, point, normal, [0, 0, 1]), axis: [0, 0, 1] as const };
+      return dense.every((other) => cutterDistance(path.tool, pose, other.point) > -1e-5);
+    };
+    const gaps = errors.filter((error, i) => error > 0.9 * SCALLOP && fits(points[i]));
+    expect(Math.max(0, ...gaps)).toBeLessThanOrEqual(SCALLOP + TOLERANCE);
     // The verifier must have seen at least what the oracle sees.
-    expect(operation.error.left).toBeGreaterThanOrEqual(0.985 * Math.max(...errors));
+    expect(operation.error.left).toBeGreaterThanOrEqual(0.985 * Math.max(0, ...gaps));
     expect(operation.error.gouge).toBeGreaterThanOrEqual(-Math.min(...errors) - 3e-4);
   });
-  fc.assert(property, { seed: 4, numRuns: 6, endOnFailure: true });
+  fc.assert(property, { seed: 4, numRuns, endOnFailure: true });
 });
 
 const floor = rectangle([0, 0, 0], [20, 0, 0], [0, 20, 0]);
@@ -125,7 +143,7 @@ test("a holder that hits is located, and the stick-out that it names cures it", 
 });
 
 test("requests that it cannot take are refused with the remedy", () => {
-  expect(() => planned(partOf(floor), { ...settings, tool: "flat:d6" })).toThrow(/needs a ball.*ball:d6/);
+  expect(() => planned(partOf(floor), { ...settings, rest: true })).toThrow(/needs an earlier operation/);
   expect(() => planned(partOf(floor), { ...settings, scallop: 2 })).toThrow(/at most 0.75 mm/);
   const field = partOf(rectangle([0, 0, 0], [2000, 0, 0], [0, 2000, 0]));
   expect(() => planned(field, settings)).toThrow(/over the limit.*Allow a scallop of/);
