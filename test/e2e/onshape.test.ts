@@ -71,7 +71,7 @@ test.for(JOBS)("$name, at 340 px: select, generate, judge, draw, export", async 
   expect(await studio.generate()).toMatch(/^In tolerance/);
   expect(onshape.calls()).toBeLessThanOrEqual(6);
   expect(await panel.locator(".calls").innerText()).toBe(`${onshape.calls()} API calls this year`);
-  expect(await panel.getByLabel("Legend of the error map").isVisible()).toBe(true);
+  expect(await panel.getByLabel("Legend").isVisible()).toBe(true);
   expect(await page.evaluate(() => standIn.highlighted)).toEqual(idsOf(body, ...faces));
   expect(
     await panel.locator("html").evaluate((root) => [root.scrollWidth, root.querySelector("aside")?.scrollWidth]),
