@@ -11,7 +11,12 @@ process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 rmSync("dist", { recursive: true, force: true });
 
 await bundle({
-  entryPoints: { cli: "server/cli/main.ts", worker: "server/workers/tasks.ts", index: "src/index.ts" },
+  entryPoints: {
+    cli: "server/cli/main.ts",
+    worker: "server/workers/tasks.ts",
+    helper: "server/workers/helper.ts",
+    index: "src/index.ts",
+  },
   outdir: "dist",
   bundle: true,
   splitting: true,

@@ -36,7 +36,7 @@ export function buildBoxTree(itemBoxes: Float64Array, leafSize: number): BoxTree
   const count = itemBoxes.length / 6;
   const items = new Uint32Array(count).map((_, i) => i);
   const capacity = Math.max(1, 2 * count);
-  const boxes = emptyBoxes(capacity);
+  const boxes = new Float64Array(6 * capacity);
   const children = new Uint32Array(capacity);
   const ranges = new Uint32Array(2 * capacity);
   const centres = emptyBoxes(1);
@@ -44,7 +44,7 @@ export function buildBoxTree(itemBoxes: Float64Array, leafSize: number): BoxTree
   let nodes = 1;
 
   function partition(start: number, end: number): number {
-    centres.fill(Infinity, 0, 3).fill(-Infinity, 3);
+    for (let k = 0; k < 6; k++) centres[k] = k < 3 ? Infinity : -Infinity;
     for (let i = start; i < end; i++) {
       growBox(centres, 0, centre(items[i], 0), centre(items[i], 1), centre(items[i], 2));
     }
@@ -67,6 +67,7 @@ export function buildBoxTree(itemBoxes: Float64Array, leafSize: number): BoxTree
   }
 
   function build(node: number, start: number, end: number, depth: number): void {
+    for (let k = 0; k < 6; k++) boxes[6 * node + k] = k < 3 ? Infinity : -Infinity;
     ranges[2 * node] = start;
     ranges[2 * node + 1] = end;
     if (end - start <= leafSize) {

@@ -1,6 +1,6 @@
-import { cross, dot, length, readVec, scale, type Vec3 } from "../math/vec3.js";
+import { dot, norm, readVec, type Vec3 } from "../math/vec3.js";
 import { type Curve, evaluateCurve } from "./curve.js";
-import { DU, DUU, DUV, DV, DVV, evaluateSurface, newJet, type Surface } from "./surface.js";
+import { DU, DUU, DUV, DV, DVV, evaluateSurface, evaluateTangents, newJet, type Surface } from "./surface.js";
 
 export type FaceKind =
   "plane" | "cylinder" | "cone" | "sphere" | "torus" | "bspline" | "extrusion" | "revolution" | "offset";
@@ -72,22 +72,31 @@ export function trimPoint(trim: Trim, fraction: number): Uv {
 }
 
 export function pointAt(face: Face, u: number, v: number): Vec3 {
-  evaluateSurface(face.surface, u, v, jet);
+  evaluateTangents(face.surface, u, v, jet);
   return readVec(jet, 0);
 }
 
 /** A pole or an apex has no normal of its own, and takes the one just inside the face. */
 export function surfacePointAt(face: Face, u: number, v: number): SurfacePoint {
   const point = pointAt(face, u, v);
+  return { point, normal: normalFromJet(face, u, v) };
+}
+
+/** Leaves in `jet` the derivatives from which the normal was taken. */
+function normalFromJet(face: Face, u: number, v: number): Vec3 {
   const width = face.bounds.u[1] - face.bounds.u[0];
   const height = face.bounds.v[1] - face.bounds.v[0];
   for (let nudge = 1e-6; ; nudge *= 10) {
-    const su = readVec(jet, DU);
-    const sv = readVec(jet, DV);
-    const raw = cross(su, sv);
-    const size = length(raw);
-    const regular = size * width * height > 1e-7 * (dot(su, su) * width * width + dot(sv, sv) * height * height);
-    if (regular || nudge > 0.01) return { point, normal: scale(raw, (face.reversed ? -1 : 1) / (size || 1)) };
+    const x = jet[DU + 1] * jet[DV + 2] - jet[DU + 2] * jet[DV + 1];
+    const y = jet[DU + 2] * jet[DV] - jet[DU] * jet[DV + 2];
+    const z = jet[DU] * jet[DV + 1] - jet[DU + 1] * jet[DV];
+    const size = norm(x, y, z);
+    const alongU = jet[DU] * jet[DU] + jet[DU + 1] * jet[DU + 1] + jet[DU + 2] * jet[DU + 2];
+    const alongV = jet[DV] * jet[DV] + jet[DV + 1] * jet[DV + 1] + jet[DV + 2] * jet[DV + 2];
+    if (size * width * height > 1e-7 * (alongU * width * width + alongV * height * height) || nudge > 0.01) {
+      const outward = (face.reversed ? -1 : 1) / (size || 1);
+      return [x * outward, y * outward, z * outward];
+    }
     const inwardU = face.bounds.u[0] + width / 2 - u;
     const inwardV = face.bounds.v[0] + height / 2 - v;
     evaluateSurface(face.surface, u + nudge * inwardU, v + nudge * inwardV, jet);
@@ -96,7 +105,8 @@ export function surfacePointAt(face: Face, u: number, v: number): SurfacePoint {
 
 /** Principal curvatures in 1/mm, lowest first. Negative is hollow, seen from outside. */
 export function curvaturesAt(face: Face, u: number, v: number): [number, number] {
-  const { normal } = surfacePointAt(face, u, v);
+  evaluateSurface(face.surface, u, v, jet);
+  const normal = normalFromJet(face, u, v);
   const su = readVec(jet, DU);
   const sv = readVec(jet, DV);
   const [e, f, g] = [dot(su, su), dot(su, sv), dot(sv, sv)];

@@ -11,7 +11,7 @@ import {
   toRadians,
   type Vec3,
 } from "../math/vec3.js";
-import { type BoxTree, emptyBoxes, growBox } from "./box-tree.js";
+import { emptyBoxes, growBox } from "./box-tree.js";
 import {
   type Brep,
   curvaturesAt,
@@ -25,7 +25,7 @@ import {
   usesOf,
 } from "./face.js";
 import { type Mesh, meshFaces, triangleArea } from "./mesh/mesh.js";
-import { buildPatchTree } from "./patches.js";
+import { buildPatchTree, type PatchTree } from "./patches.js";
 
 /** How the faces on the two sides of an edge meet. A seam is tangent; a sheet's border or a pole is free. */
 export type Join = "free" | "tangent" | "convex" | "concave";
@@ -39,7 +39,7 @@ export interface Part extends Brep {
   box: { min: Vec3; max: Vec3 };
   /** The collision model: every face, as curved triangles. */
   mesh: Mesh;
-  tree: BoxTree;
+  tree: PatchTree;
 }
 
 /** What the collision model aims to stay within, mm. */

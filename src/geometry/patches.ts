@@ -1,19 +1,57 @@
+import { addScaled, cross, dot, readVec, sub, unit, type Vec3 } from "../math/vec3.js";
 import { type BoxTree, buildBoxTree, emptyBoxes, growBox } from "./box-tree.js";
 import { next, previous } from "./mesh/half-edges.js";
 import type { Mesh } from "./mesh/mesh.js";
 
-/** A tree over the curved triangles. A quadratic patch lies within the box of its six Bézier points. */
-export function buildPatchTree({ positions, triangles, middles }: Mesh): BoxTree {
-  const boxes = emptyBoxes(triangles.length / 3);
+/** Numbers for each node in `slabs`: a unit normal, then the least and the greatest height of its patches along it. */
+export const SLAB_SIZE = 5;
+
+export interface PatchTree extends BoxTree {
+  /** A box is thick on a slope, and the slab between two planes along that slope is not. */
+  slabs: Float64Array;
+}
+
+/** The six Bézier points of each curved triangle. It lies within their hull. */
+function hullsOf({ positions, triangles, middles }: Mesh): Float64Array {
+  const hulls = new Float64Array(6 * triangles.length);
   for (let h = 0; h < triangles.length; h++) {
-    const triangle = Math.floor(h / 3);
-    const a = 3 * triangles[h];
-    const b = 3 * triangles[next(h)];
-    const control = (k: number): number => 2 * middles[3 * h + k] - (positions[a + k] + positions[b + k]) / 2;
-    growBox(boxes, triangle, positions[a], positions[a + 1], positions[a + 2]);
-    growBox(boxes, triangle, control(0), control(1), control(2));
+    for (let k = 0, a = 3 * triangles[h], b = 3 * triangles[next(h)]; k < 3; k++) {
+      hulls[6 * h + k] = positions[a + k];
+      hulls[6 * h + 3 + k] = 2 * middles[3 * h + k] - (positions[a + k] + positions[b + k]) / 2;
+    }
   }
-  return buildBoxTree(boxes, 1);
+  return hulls;
+}
+
+export function buildPatchTree(mesh: Mesh): PatchTree {
+  const hulls = hullsOf(mesh);
+  const boxes = emptyBoxes(mesh.faces.length);
+  for (let at = 0; at < hulls.length; at += 3)
+    growBox(boxes, Math.floor(at / 18), hulls[at], hulls[at + 1], hulls[at + 2]);
+  const tree = buildBoxTree(boxes, 1);
+  const { children, ranges, items } = tree;
+  const slabs = new Float64Array(SLAB_SIZE * children.length);
+  const facings = Array.from<Vec3>({ length: children.length });
+  // Children come after their parents.
+  for (let node = children.length - 1; node >= 0 && items.length > 0; node--) {
+    const [child, first] = [children[node], 18 * items[ranges[2 * node]]];
+    const side = (to: number): Vec3 => sub(readVec(hulls, first + to), readVec(hulls, first));
+    facings[node] = child
+      ? addScaled(facings[child], facings[child + 1], dot(facings[child], facings[child + 1]) < 0 ? -1 : 1)
+      : cross(side(6), side(12));
+    const [x, y, z] = unit(facings[node]);
+    let low = Infinity;
+    let high = -Infinity;
+    for (let i = ranges[2 * node]; i < ranges[2 * node + 1]; i++) {
+      for (let at = 18 * items[i], end = at + 18; at < end; at += 3) {
+        const height = x * hulls[at] + y * hulls[at + 1] + z * hulls[at + 2];
+        if (height < low) low = height;
+        if (height > high) high = height;
+      }
+    }
+    slabs.set([x, y, z, low, high], SLAB_SIZE * node);
+  }
+  return { ...tree, slabs };
 }
 
 /**

@@ -14,7 +14,9 @@ export interface Solid {
    * numbers each) and perhaps cut off square to the first. Knowing its roundness makes a search much shorter.
    */
   readonly ballRadius: number;
-  readonly ballCentre: Float64Array;
+  /** The middle of the solid's end, and the radius of the flat round it, square to the first stretch. */
+  readonly centre: Float64Array;
+  readonly flatRadius: number;
   readonly stretches: Float64Array;
   /** Above 0 if its side is a cylinder of this radius about the first stretch, which is as good as a ball there. */
   readonly sideRadius: number;
@@ -42,7 +44,8 @@ export function pointSolid(point: Vec3): Solid {
     bend: 0,
     ballRadius: 0,
     sideRadius: 0,
-    ballCentre: gradient,
+    centre: Float64Array.from(point),
+    flatRadius: 0,
     stretches: new Float64Array(6),
   };
 }

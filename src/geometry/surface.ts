@@ -56,6 +56,62 @@ export function evaluateSurface(surface: Surface, u: number, v: number, jet: Flo
   }
 }
 
+/** Writes only the point and its first derivatives, which is quicker on a spline. */
+export function evaluateTangents(surface: Surface, u: number, v: number, jet: Float64Array): void {
+  if (surface.type !== "bspline") return evaluateSurface(surface, u, v, jet);
+  const firstU = evaluateBasis(surface.u, u, uWeights);
+  const firstV = evaluateBasis(surface.v, v, vWeights);
+  const { poles } = surface;
+  const rowLength = poleCount(surface.v);
+  const uDegree = surface.u.degree;
+  const vDegree = surface.v.degree;
+  for (let k = 0; k < 9; k++) jet[k] = 0;
+  let w = 0;
+  let wu = 0;
+  let wv = 0;
+  for (let i = 0; i <= uDegree; i++) {
+    let x = 0,
+      y = 0,
+      z = 0,
+      h = 0,
+      xv = 0,
+      yv = 0,
+      zv = 0,
+      hv = 0;
+    for (let j = 0, at = 4 * ((firstU + i) * rowLength + firstV); j <= vDegree; j++, at += 4) {
+      const weight = vWeights[j];
+      const slope = vWeights[BASIS_STRIDE + j];
+      x += weight * poles[at];
+      y += weight * poles[at + 1];
+      z += weight * poles[at + 2];
+      h += weight * poles[at + 3];
+      xv += slope * poles[at];
+      yv += slope * poles[at + 1];
+      zv += slope * poles[at + 2];
+      hv += slope * poles[at + 3];
+    }
+    const weight = uWeights[i];
+    const slope = uWeights[BASIS_STRIDE + i];
+    jet[0] += weight * x;
+    jet[1] += weight * y;
+    jet[2] += weight * z;
+    jet[DU] += slope * x;
+    jet[DU + 1] += slope * y;
+    jet[DU + 2] += slope * z;
+    jet[DV] += weight * xv;
+    jet[DV + 1] += weight * yv;
+    jet[DV + 2] += weight * zv;
+    w += weight * h;
+    wu += slope * h;
+    wv += weight * hv;
+  }
+  for (let k = 0, inverse = 1 / w; k < 3; k++) {
+    jet[k] *= inverse;
+    jet[DU + k] = (jet[DU + k] - wu * jet[k]) * inverse;
+    jet[DV + k] = (jet[DV + k] - wv * jet[k]) * inverse;
+  }
+}
+
 const uWeights = new Float64Array(3 * BASIS_STRIDE);
 const vWeights = new Float64Array(3 * BASIS_STRIDE);
 const weightJet = new Float64Array(6);

@@ -16,8 +16,7 @@ import { STRATEGIES } from "../strategies/table.js";
 import { clearingStickOut, depthBelowPart } from "../verify/collisions.js";
 import { splitIntoPieces } from "../verify/pieces.js";
 import { isExportable, type Problem, STATUSES, worstStatus } from "../verify/problem.js";
-import { spotCheck } from "../verify/spot-check.js";
-import type { Earlier, Progress } from "../verify/target.js";
+import type { Progress } from "../verify/target.js";
 import { type Verification, verify } from "../verify/verify.js";
 import { holdingNotes, type OperationReport, REPORT_VERSION, type Report } from "./report.js";
 import { resolveJob, restBasis } from "./resolve.js";
@@ -66,7 +65,8 @@ export function runJob(
   };
   const plans: Plan[] = [];
   for (const [index, { strategy, request }] of resolved.entries()) {
-    const earlier = leftBy(restBasis(job, index).map((other) => plans[other]));
+    const basis = restBasis(job, index).map((other) => ({ target: plans[other].target, path: plans[other].path }));
+    const earlier = basis.length > 0 ? basis : undefined;
     const plan = STRATEGIES[strategy].plan({ ...request, earlier }, stage("Planning", index, 0, PLANNING_SHARE));
     // A proposed tool is set out as far as its path needs. The user's own tool is never changed.
     const stickOut = request.holderFixed ? undefined : clearingStickOut(plan.target, splitIntoPieces(plan.path));
@@ -149,16 +149,6 @@ export function runJob(
     operations: outcomes.map(({ summary }) => summary),
   };
   return { job, report, operations: outcomes.map(({ result }) => result) };
-}
-
-/** What some operations leave between them. */
-function leftBy(plans: readonly Plan[]): Earlier | undefined {
-  const checks = plans.map(({ target, path }) => spotCheck({ ...target, earlier: undefined }, path));
-  if (checks.length === 0) return undefined;
-  return (at, face) => {
-    const all = checks.map((check) => check(at, face));
-    return { height: Math.min(...all.map(({ height }) => height)), finished: all.some(({ finished }) => finished) };
-  };
 }
 
 function nothingCut({ part, faces, up }: Request, mesh: Mesh, known: readonly Problem[]): Verification {

@@ -1,5 +1,7 @@
-import { addScaled, angleBetween, distance, lerp, toDegrees, type Vec3 } from "../math/vec3.js";
+import { sharedFloats } from "../math/sharing.js";
+import { addScaled, angleBetween, distance, lerp, readVec, toDegrees, type Vec3 } from "../math/vec3.js";
 import { moveAt, PathBuilder, type Pose, poseAt, poseBetween, RAPID, type Toolpath } from "../path/toolpath.js";
+import { POSE_SIZE } from "../tool/sweep.js";
 import type { Problem } from "../verify/problem.js";
 import type { Machine } from "./machine.js";
 import { directionToPart, directionToSetup, pointToPart, pointToSetup, type Setup } from "./setup.js";
@@ -25,7 +27,7 @@ const RAPID_TOLERANCE = 0.02;
 /** The first pose whose axis leans from `up` enough to matter at the top of the flutes; −1 if none does. */
 export function firstLeaning(path: Toolpath, up: Vec3, tolerance: number): number {
   const limit = (UPRIGHT_SHARE * tolerance) / path.tool.fluteLength;
-  return path.kinds.findIndex((_, index) => distance(poseAt(path, index).axis, up) > limit);
+  return path.kinds.findIndex((_, index) => distance(readVec(path.poses, POSE_SIZE * index + 3), up) > limit);
 }
 
 export function planMotion(planned: Toolpath, machine: Machine, setup: Setup, tolerance: number): Motion {
@@ -43,16 +45,29 @@ export function planMotion(planned: Toolpath, machine: Machine, setup: Setup, to
     return { path: planned, seconds: timeMoves(planned, machine), problems: [problem] };
   }
 
-  const builder = new PathBuilder(planned.tool, planned.spindleSpeed);
   const joints: Joints[] = [];
   const inSetup = (index: number): Pose => {
     const { tip, axis } = poseAt(planned, index);
-    return { tip: pointToSetup(setup, tip), axis: leaning < 0 ? [0, 0, 1] : directionToSetup(setup, axis) };
+    return { tip: pointToSetup(setup, tip), axis: directionToSetup(setup, axis) };
   };
+  if (leaning < 0) {
+    const poses = sharedFloats(planned.poses.length);
+    for (let at = 0; at < poses.length; at += POSE_SIZE) {
+      for (let k = 0; k < 3; k++) {
+        poses[at + k] = planned.poses[at + k];
+        poses[at + 3 + k] = up[k];
+      }
+      joints.push({ position: pointToSetup(setup, readVec(poses, at)), a: 0, c: 0 });
+    }
+    const path = { ...planned, poses };
+    return { path, joints, seconds: timeMoves(path, machine, joints), problems: [] };
+  }
+
+  const builder = new PathBuilder(planned.tool, planned.spindleSpeed);
   for (let move = 0; move < planned.kinds.length; move++) {
     const allowed = planned.kinds[move] === RAPID ? RAPID_TOLERANCE : ROTARY_SHARE * tolerance;
     const steps =
-      move === 0 || leaning < 0
+      move === 0
         ? [inverse(inSetup(move))]
         : follow(joints[joints.length - 1], inSetup(move), allowed, planned.tool.fluteLength);
     for (const step of steps) {
@@ -93,10 +108,12 @@ function timeMoves(path: Toolpath, machine: Machine, joints?: readonly Joints[])
   const midFlute = ({ tip, axis }: Pose): Vec3 => addScaled(tip, axis, path.tool.fluteLength / 2);
   return Array.from(path.kinds, (kind, move) => {
     if (move === 0) return 0;
-    const [from, to] = [poseAt(path, move - 1), poseAt(path, move)];
+    const from = poseAt(path, move - 1);
+    const to = poseAt(path, move);
     const travel = Math.max(distance(from.tip, to.tip), distance(midFlute(from), midFlute(to)));
     if (!joints) return travel / (kind === RAPID ? machine.rapid : path.feeds[move]);
-    const [before, after] = [joints[move - 1], joints[move]];
+    const before = joints[move - 1];
+    const after = joints[move];
     const turn = Math.max(Math.abs(after.a - before.a), Math.abs(after.c - before.c));
     return Math.max(
       kind === RAPID ? 0 : travel / path.feeds[move],

@@ -1,3 +1,4 @@
+import { sharedFloats } from "../math/sharing.js";
 import { angleBetween, distance, lerp, readVec, slerp, type Vec3 } from "../math/vec3.js";
 import { POSE_SIZE } from "../tool/sweep.js";
 import type { Tool } from "../tool/tool.js";
@@ -96,14 +97,15 @@ export class PathBuilder {
 
   build(): Toolpath {
     const { tool, spindleSpeed } = this;
-    const [poses, feeds] = [Float64Array.from(this.poses), Float64Array.from(this.feeds)];
+    const [poses, feeds] = [sharedFloats(this.poses.length), new Float64Array(this.feeds)];
+    poses.set(this.poses);
     return {
       tool,
       spindleSpeed,
       poses,
-      kinds: Uint8Array.from(this.kinds),
+      kinds: new Uint8Array(this.kinds),
       feeds,
-      faces: Uint32Array.from(this.faces),
+      faces: new Uint32Array(this.faces),
     };
   }
 }

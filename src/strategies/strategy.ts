@@ -5,7 +5,7 @@ import type { Vec3 } from "../math/vec3.js";
 import type { Speeds, Toolpath } from "../path/toolpath.js";
 import type { Tool } from "../tool/tool.js";
 import type { Problem } from "../verify/problem.js";
-import type { Earlier, Progress, Target } from "../verify/target.js";
+import type { Done, Progress, Target } from "../verify/target.js";
 import type { Sweep } from "./finish/options.js";
 import type { Fit, MethodName } from "./flank/options.js";
 
@@ -39,7 +39,7 @@ export interface Request {
   along?: Vec3;
   firstEdge?: Vec3;
   /** Set if only what earlier operations left is to be cut. */
-  earlier?: Earlier;
+  earlier?: readonly Done[];
   /** With it: the smallest of their tools. */
   earlierDiameter?: number;
   speeds: Speeds;

@@ -180,14 +180,17 @@ function searchMove(section: Section, poses: Float64Array, from: number, out: Fl
 export class SweptSection implements Solid {
   readonly gradient = newSweepResult();
   readonly stretches = new Float64Array(6);
-  readonly ballCentre = new Float64Array(3);
+  readonly centre = new Float64Array(3);
+  readonly flatRadius: number;
   bend = 0;
   ballRadius = 0;
   sideRadius = 0;
   private poses: Float64Array = new Float64Array(2 * POSE_SIZE);
   private from = 0;
 
-  constructor(readonly section: Section) {}
+  constructor(readonly section: Section) {
+    this.flatRadius = section.cornerOffset;
+  }
 
   /** Selects the move from the pose at offset `from` to the next. */
   along(poses: Float64Array, from: number): this {
@@ -198,7 +201,7 @@ export class SweptSection implements Solid {
       poses[from + 10] - poses[from + 4],
       poses[from + 11] - poses[from + 5],
     );
-    const { cornerOffset, cornerRadius, sinTaper } = this.section;
+    const { cornerHeight, cornerOffset, cornerRadius, sinTaper } = this.section;
     this.sideRadius = sinTaper === 0 && this.bend === 0 ? cornerOffset + cornerRadius : 0;
     this.ballRadius = cornerOffset === 0 ? this.sideRadius : 0;
     const travel = norm(
@@ -207,7 +210,7 @@ export class SweptSection implements Solid {
       poses[from + 8] - poses[from + 2],
     );
     for (let k = 0; k < 3; k++) {
-      this.ballCentre[k] = (poses[from + k] + poses[from + 6 + k]) / 2 + cornerRadius * poses[from + 3 + k];
+      this.centre[k] = (poses[from + k] + poses[from + 6 + k]) / 2 + cornerHeight * poses[from + 3 + k];
       this.stretches[k] = poses[from + 3 + k];
       this.stretches[3 + k] = (poses[from + 6 + k] - poses[from + k]) / (travel || 1);
     }

@@ -1,5 +1,6 @@
 import { type Contact, faceMask, nearestContact } from "../geometry/nearest.js";
 import { extentAlong, MODEL_TOLERANCE, type Part } from "../geometry/part.js";
+import { defineTask, inRounds, rangesOf, share } from "../math/sharing.js";
 import { bisect } from "../math/solvers.js";
 import { scale, type Vec3 } from "../math/vec3.js";
 import { RAPID, type Toolpath } from "../path/toolpath.js";
@@ -31,46 +32,74 @@ export interface Collisions {
   stickOut?: number;
 }
 
-/** Sweeps cutter, shank and holder along every move against every face, and keeps the worst hit of each kind. */
-export function findCollisions(target: Target, pieces: Pieces, progress: Progress): Collisions {
-  const { part, allowance, tolerance } = target;
+const KINDS = ["ownGouge", "otherGouge", "rapid", "shank", "holder"] as const;
+/** A thread takes this many pieces at a time. */
+const PIECES_AT_A_TIME = 400;
+
+type Scene = Pick<Target, "part" | "allowance" | "tolerance" | "leftover"> & { selected: Uint8Array; pieces: Pieces };
+
+const SWEEP = defineTask("collisions", ({ part, allowance, tolerance, leftover, selected, pieces }: Scene) => {
   const { tool } = pieces;
-  const found: Collisions = {};
-  const selected = faceMask(
-    part,
-    target.faces.map((face) => face.id),
-  );
   const others = selected.map((flag) => 1 - flag);
+  const hasOthers = others.includes(1, 1);
   const cutter = new SweptSection(cutterSection(tool));
   const shank = new SweptSection(shankSection(tool));
   const holder = new SweptSection(holderSection(tool));
 
-  for (let piece = 1; piece < pieces.kinds.length; piece++) {
-    const offset = POSE_SIZE * (piece - 1);
-    const search = (solid: SweptSection, below: number, precision: number, faces?: Uint8Array): Hit | undefined => {
-      const contact = nearestContact(part, solid.along(pieces.poses, offset), {
-        below: below + allowance,
-        precision,
-        faces,
-      });
-      return contact && { ...contact, distance: contact.distance - allowance, move: pieces.moves[piece] };
-    };
-    const deeper = (known: Hit | undefined, solid: SweptSection, gap: number, faces?: Uint8Array): Hit | undefined => {
-      const below = known?.distance ?? gap;
-      const gouging = faces !== undefined;
-      const precision = known && !gouging ? COLLISION_PRECISION : Math.max(MODEL_TOLERANCE, -0.002 * below);
-      return search(solid, below, precision, faces) ?? known;
-    };
-
-    if (pieces.kinds[piece] === RAPID) found.rapid = deeper(found.rapid, cutter, target.leftover);
-    else {
-      found.ownGouge = deeper(found.ownGouge, cutter, 0, selected);
-      if (target.faces.length < part.faces.length) found.otherGouge = deeper(found.otherGouge, cutter, 0, others);
-    }
-    if (tool.stickOut > tool.fluteLength) found.shank = deeper(found.shank, shank, -tolerance);
-    found.holder = deeper(found.holder, holder, HOLDER_GAP);
-    if (piece % 512 === 0) progress(piece / pieces.kinds.length);
+  function deeper(
+    known: Hit | undefined,
+    solid: SweptSection,
+    piece: number,
+    gap: number,
+    faces?: Uint8Array,
+  ): Hit | undefined {
+    const below = known?.distance ?? gap;
+    const precision = known && !faces ? COLLISION_PRECISION : Math.max(MODEL_TOLERANCE, -0.002 * below);
+    const contact = nearestContact(part, solid.along(pieces.poses, POSE_SIZE * (piece - 1)), {
+      below: below + allowance,
+      precision,
+      any: false,
+      faces,
+    });
+    return contact ? { ...contact, distance: contact.distance - allowance, move: pieces.moves[piece] } : known;
   }
+
+  return ({ piece: [from, to], known }: { piece: [number, number]; known: Collisions }): Collisions => {
+    const found = { ...known };
+    for (let piece = from; piece < to; piece++) {
+      if (pieces.kinds[piece] === RAPID) found.rapid = deeper(found.rapid, cutter, piece, leftover);
+      else {
+        found.ownGouge = deeper(found.ownGouge, cutter, piece, 0, selected);
+        if (hasOthers) found.otherGouge = deeper(found.otherGouge, cutter, piece, 0, others);
+      }
+      if (tool.stickOut > tool.fluteLength) found.shank = deeper(found.shank, shank, piece, -tolerance);
+      found.holder = deeper(found.holder, holder, piece, HOLDER_GAP);
+    }
+    return found;
+  };
+});
+
+/** Sweeps cutter, shank and holder along every move against every face, and keeps the worst hit of each kind. */
+export function findCollisions(target: Target, pieces: Pieces, progress: Progress): Collisions {
+  const { part, allowance, tolerance, leftover } = target;
+  const { tool } = pieces;
+  const selected = faceMask(
+    part,
+    target.faces.map((face) => face.id),
+  );
+  const found: Collisions = {};
+  inRounds(
+    share(SWEEP, { part, allowance, tolerance, leftover, selected, pieces }),
+    rangesOf(1, pieces.kinds.length, PIECES_AT_A_TIME),
+    {
+      known: () => ({ ...found }),
+      take(own) {
+        for (const kind of KINDS)
+          if ((own[kind]?.distance ?? Infinity) < (found[kind]?.distance ?? Infinity)) found[kind] = own[kind];
+      },
+      progress,
+    },
+  );
   if (found.holder) found.stickOut = clearingStickOut(target, pieces);
   if (found.shank) {
     const shankAbove = (fluteLength: number): Section => shankSection({ ...tool, fluteLength }, 2 * LONGEST_TOOL);

@@ -29,40 +29,43 @@ export function crestBound(
   let count = 0;
   for (let owner = 0; owner < 3; owner++) {
     const { piece } = corners[owner];
-    if (!piece || corners.findIndex((corner) => corner.piece === piece) < owner) continue;
+    if (!piece || (owner > 0 && corners[0].piece === piece) || (owner > 1 && corners[1].piece === piece)) continue;
     for (let k = 0; k < 3; k++) {
       const height = corners[k].piece === piece ? corners[k].height : heights.above(piece, corners[k], Infinity);
       roots[3 * count + k] = root(Math.min(height, 1e6));
     }
     count++;
   }
-  const best: Crest = { height: root(heights.ceiling), side: 0, share: 0 };
+  let best: Crest = { height: root(heights.ceiling), side: 0, share: 0 };
   for (let first = 0; first < 3 * count; first += 3) {
     for (let second = count > 1 ? first + 3 : first; second < 3 * count; second += 3) {
-      const pair = pairPeak(first, second, isParabolic ? 2 : 1);
-      if (pair.height < best.height) Object.assign(best, pair);
+      const pair = pairPeak(first, second, isParabolic);
+      if (pair.height < best.height) best = pair;
     }
   }
-  best.height = best.height ** (isParabolic ? 2 : 1) - gouge;
+  best.height = (isParabolic ? best.height * best.height : best.height) - gouge;
   return best;
 }
 
 /** The highest point of the lower of two linear functions, given by their rows in `roots`. */
-function pairPeak(first: number, second: number, power: number): Crest {
+function pairPeak(first: number, second: number, isParabolic: boolean): Crest {
   const peak: Crest = { height: 0, side: 0, share: 0 };
   for (let side = 0; side < 3; side++) {
     const end = (side + 1) % 3;
     const gapAtStart = roots[first + side] - roots[second + side];
     const gapAtEnd = roots[first + end] - roots[second + end];
     const corner = Math.min(roots[first + side], roots[second + side]);
-    if (corner > peak.height) [peak.height, peak.share] = [corner, 0];
+    if (corner > peak.height) {
+      peak.height = corner;
+      peak.share = 0;
+    }
     if (gapAtStart * gapAtEnd >= 0) continue;
     const crossing =
       roots[first + side] + (gapAtStart / (gapAtStart - gapAtEnd)) * (roots[first + end] - roots[first + side]);
     if (crossing <= peak.height) continue;
     // Two like parabolas differ by a linear function, which places their crest better than the roots do.
-    const riseAtStart = roots[first + side] ** power - roots[second + side] ** power;
-    const riseAtEnd = roots[first + end] ** power - roots[second + end] ** power;
+    const riseAtStart = gapAtStart * (isParabolic ? roots[first + side] + roots[second + side] : 1);
+    const riseAtEnd = gapAtEnd * (isParabolic ? roots[first + end] + roots[second + end] : 1);
     peak.height = crossing;
     peak.side = side;
     peak.share = riseAtStart / (riseAtStart - riseAtEnd);

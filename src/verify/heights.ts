@@ -1,6 +1,6 @@
-import { type BoxTree, buildBoxTree, emptyBoxes, growBox, itemsNear } from "../geometry/box-tree.js";
+import { type BoxTree, buildBoxTree, emptyBoxes, itemsNear } from "../geometry/box-tree.js";
 import type { SurfacePoint } from "../geometry/face.js";
-import { distance, dot, norm, readVec, sub, type Vec3 } from "../math/vec3.js";
+import { dot, norm, readVec, sub, type Vec3 } from "../math/vec3.js";
 import { poseAt, poseBetween } from "../path/toolpath.js";
 import { newSweepResult, OUT_FRACTION, POSE_SIZE, sweptDistance } from "../tool/sweep.js";
 import { cutterSection, endsInBall, type Section, sideRadius, type Tool } from "../tool/tool.js";
@@ -25,36 +25,87 @@ export class Heights {
   readonly hit = newSweepResult();
   private readonly cutter: Section;
   private readonly tree: BoxTree;
-  private readonly planes: Float64Array;
+  private planes = new Float64Array(4096);
+  /** The tree's items are runs of pieces: the first of each, and the one after its last. */
+  private readonly runs: number[] = [];
   /** The most that the axis turns in a piece. Distances are convex but for this. */
   private turn = 0;
+  /** True for a ball on a fixed axis, whose distance has a closed form. */
+  private readonly isUprightBall: boolean;
 
+  /** `counts` says which kinds of move do. Material as high as `ceiling` (mm) is simply uncut. */
   constructor(
     private readonly pieces: Pieces,
-    /** The pieces that count. */
-    private readonly included: readonly number[],
-    /** Material this high (mm) is simply uncut. */
+    counts: (kind: number) => boolean,
     readonly ceiling: number,
   ) {
-    const { tool, poses } = pieces;
+    const { tool, poses, kinds } = pieces;
+    const { runs } = this;
     this.cutter = cutterSection(tool);
-    this.planes = new Float64Array(4 * included.length);
+    const step = (at: number): number =>
+      norm(
+        poses[at] - poses[at - POSE_SIZE],
+        poses[at + 1] - poses[at + 1 - POSE_SIZE],
+        poses[at + 2] - poses[at + 2 - POSE_SIZE],
+      );
+    for (let piece = 1, room = 0; piece < kinds.length; piece++) {
+      if (!counts(kinds[piece])) continue;
+      const turn = step(POSE_SIZE * piece + 3);
+      const travel = step(POSE_SIZE * piece) + tool.fluteLength * turn + tool.diameter / 256;
+      this.turn = Math.max(this.turn, turn);
+      room -= travel;
+      if (room > 0 && runs[runs.length - 1] === piece) runs[runs.length - 1]++;
+      else {
+        runs.push(piece, piece + 1);
+        room = tool.diameter / 3 - travel;
+      }
+    }
+    this.isUprightBall = this.turn === 0 && tool.taper === 0 && endsInBall(tool);
+
     const radius = sideRadius(tool, tool.fluteLength);
-    const boxes = emptyBoxes(included.length);
-    included.forEach((piece, item) => {
-      const axisAt = (pose: number): Vec3 => readVec(poses, POSE_SIZE * pose + 3);
-      this.turn = Math.max(this.turn, distance(axisAt(piece - 1), axisAt(piece)));
-      for (let at = POSE_SIZE * (piece - 1); at <= POSE_SIZE * piece; at += POSE_SIZE) {
-        const [i, j, k] = [poses[at + 3], poses[at + 4], poses[at + 5]];
-        const [dx, dy, dz] = [i, j, k].map((along) => radius * Math.sqrt(Math.max(0, 1 - along * along)) + 0.05);
-        for (let height = 0; height <= tool.fluteLength; height += tool.fluteLength) {
-          const [x, y, z] = [poses[at] + height * i, poses[at + 1] + height * j, poses[at + 2] + height * k];
-          growBox(boxes, item, x - dx, y - dy, z - dz);
-          growBox(boxes, item, x + dx, y + dy, z + dz);
+    const across = (along: number): number => radius * Math.sqrt(Math.max(0, 1 - along * along)) + 0.05;
+    const boxes = emptyBoxes(runs.length / 2);
+    for (let run = 0; 2 * run < runs.length; run++) {
+      for (let at = POSE_SIZE * (runs[2 * run] - 1); at < POSE_SIZE * runs[2 * run + 1]; at += POSE_SIZE) {
+        for (let k = 0; k < 3; k++) {
+          const rise = tool.fluteLength * poses[at + 3 + k];
+          const half = across(poses[at + 3 + k]);
+          boxes[6 * run + k] = Math.min(boxes[6 * run + k], poses[at + k] + Math.min(0, rise) - half);
+          boxes[6 * run + 3 + k] = Math.max(boxes[6 * run + 3 + k], poses[at + k] + Math.max(0, rise) + half);
         }
       }
-    });
-    this.tree = buildBoxTree(boxes, 8);
+    }
+    this.tree = buildBoxTree(boxes, 2);
+  }
+
+  private piecesNear(centre: Vec3, reach: number): number[] {
+    const found: number[] = [];
+    for (const run of itemsNear(this.tree, centre, reach)) {
+      for (let piece = this.runs[2 * run]; piece < this.runs[2 * run + 1]; piece++) found.push(piece);
+    }
+    return found;
+  }
+
+  /** True only if an upright ball stays further than `gap` from a point. It is several times quicker than the distance. */
+  private staysOff(piece: number, point: Vec3, gap: number): boolean {
+    const { poses } = this.pieces;
+    const radius = this.cutter.cornerRadius;
+    const at = POSE_SIZE * (piece - 1);
+    const moveX = poses[at + 6] - poses[at];
+    const moveY = poses[at + 7] - poses[at + 1];
+    const moveZ = poses[at + 8] - poses[at + 2];
+    let x = point[0] - poses[at] - radius * poses[at + 3];
+    let y = point[1] - poses[at + 1] - radius * poses[at + 4];
+    let z = point[2] - poses[at + 2] - radius * poses[at + 5];
+    const ahead = x * moveX + y * moveY + z * moveZ;
+    if (ahead > 0) {
+      const squared = moveX * moveX + moveY * moveY + moveZ * moveZ;
+      const along = ahead < squared ? ahead / squared : 1;
+      x -= along * moveX;
+      y -= along * moveY;
+      z -= along * moveZ;
+    }
+    return x * x + y * y + z * z > (radius + gap) ** 2 && x * poses[at + 3] + y * poses[at + 4] + z * poses[at + 5] < 0;
   }
 
   private distance(piece: number, x: number, y: number, z: number): number {
@@ -75,9 +126,9 @@ export class Heights {
 
   /** The pieces that may be the lowest somewhere within `radius` of a point, out of `among` or else out of all. */
   candidates(centre: Vec3, radius: number, among?: Candidates): Candidates {
+    const pool = among?.pieces ?? this.piecesNear(centre, radius + this.ceiling);
+    if (4 * pool.length > this.planes.length) this.planes = new Float64Array(8 * pool.length);
     const { hit, planes } = this;
-    const pool =
-      among?.pieces ?? itemsNear(this.tree, centre, radius + this.ceiling).map((item) => this.included[item]);
     let nearest = 0;
     for (let i = 0; i < pool.length; i++) {
       planes[4 * i + 3] = this.distance(pool[i], centre[0], centre[1], centre[2]);
@@ -143,19 +194,22 @@ export class Heights {
   /** The piece that leaves least at a point, with that height. At the ceiling it is a near one, or 0 if none is. */
   lowest(at: SurfacePoint, { centre, pieces, planes }: Candidates): { piece: number; height: number } {
     const bounds = this.planes;
-    const [x, y, z] = [at.point[0] - centre[0], at.point[1] - centre[1], at.point[2] - centre[2]];
+    const x = at.point[0] - centre[0];
+    const y = at.point[1] - centre[1];
+    const z = at.point[2] - centre[2];
     const slack = this.turn * (x * x + y * y + z * z);
     let first = 0;
     for (let i = 0; i < pieces.length; i++) {
       bounds[i] = planes[4 * i] * x + planes[4 * i + 1] * y + planes[4 * i + 2] * z + planes[4 * i + 3] - slack;
-      if (planes[4 * i + 3] < planes[4 * first + 3]) first = i;
+      if (bounds[i] < bounds[first]) first = i;
     }
     let piece = pieces[first] ?? 0;
     let height = this.ceiling;
     // A height is never less than the distance, nor that than its tangent plane: most pieces need no measuring.
     for (let n = -1; n < pieces.length && pieces.length > 0; n++) {
       const i = n < 0 ? first : n;
-      if (bounds[i] >= height || n === first) continue;
+      if (bounds[i] >= height || n === first || (this.isUprightBall && this.staysOff(pieces[i], at.point, height)))
+        continue;
       const own = this.above(pieces[i], at, height);
       if (own >= height) continue;
       piece = pieces[i];

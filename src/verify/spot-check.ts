@@ -1,16 +1,20 @@
+import type { SurfacePoint } from "../geometry/face.js";
 import { readVec, scale } from "../math/vec3.js";
 import type { Toolpath } from "../path/toolpath.js";
 import { type Candidates, Heights, uncutHeight } from "./heights.js";
 import { splitIntoPieces } from "./pieces.js";
 import { reachTest } from "./reach.js";
-import type { Earlier, Target } from "./target.js";
+import type { Done, Target } from "./target.js";
+
+/** The material at a point of a face, mm, and whether the point was within reach. */
+export type SpotCheck = (at: SurfacePoint, face: number) => { height: number; finished: boolean };
 
 /** Measures a path at single points of the faces grown by the allowance, as the error map does. */
-export function spotCheck(target: Target, path: Toolpath): Earlier {
+export function spotCheck(target: Target, path: Toolpath): SpotCheck {
   const ceiling = uncutHeight(target, path.tool);
   if (path.kinds.length < 2) return () => ({ height: ceiling, finished: false });
   const pieces = splitIntoPieces(path);
-  const heights = new Heights(pieces, [...pieces.kinds.keys()].slice(1), ceiling);
+  const heights = new Heights(pieces, () => true, ceiling);
   const obstacleAt = reachTest(target, pieces, heights);
   const selected = new Set(target.faces.map(({ id }) => id));
   const cellSize = Math.max(2 * target.grain, path.tool.diameter / 8);
@@ -23,4 +27,19 @@ export function spotCheck(target: Target, path: Toolpath): Earlier {
     if (height <= target.nominalLeft) return { height, finished: true };
     return { height, finished: selected.has(face) && height < ceiling && !obstacleAt(at, face, piece) };
   };
+}
+
+const known = new WeakMap<readonly Done[], SpotCheck>();
+
+/** What some operations leave between them. */
+export function leftBy(operations: readonly Done[]): SpotCheck {
+  const cached = known.get(operations);
+  if (cached) return cached;
+  const checks = operations.map(({ target, path }) => spotCheck(target, path));
+  const check: SpotCheck = (at, face) => {
+    const all = checks.map((own) => own(at, face));
+    return { height: Math.min(...all.map(({ height }) => height)), finished: all.some(({ finished }) => finished) };
+  };
+  known.set(operations, check);
+  return check;
 }

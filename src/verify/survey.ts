@@ -1,11 +1,12 @@
-import { buildBoxTree, emptyBoxes, growBox } from "../geometry/box-tree.js";
+import { type BoxTree, buildBoxTree, emptyBoxes, growBox } from "../geometry/box-tree.js";
 import { type SurfacePoint, surfacePointAt } from "../geometry/face.js";
 import { addScaled, cross, distance, length, lerp, readVec, sub } from "../math/vec3.js";
 import { crestBound } from "./crest.js";
 import { type Candidates, Heights, uncutHeight } from "./heights.js";
 import type { Pieces } from "./pieces.js";
 import { type Obstacle, type ReachTest, reachTest } from "./reach.js";
-import type { Progress, Target } from "./target.js";
+import { leftBy } from "./spot-check.js";
+import type { Target } from "./target.js";
 
 /** A measured point of an exact face, moved out by the allowance. */
 export interface Sample extends SurfacePoint {
@@ -29,54 +30,86 @@ export interface TriangleSurvey {
 }
 
 export interface SurveyOptions {
-  /** The pieces that count. */
-  pieces: readonly number[];
-  /** The triangles of the target's mesh to look at. */
-  triangles: readonly number[];
   /** No piece cuts deeper than this, mm. */
   gouge: number;
   /** Heights up to this are not worth the search. It is asked again and again, and given the triangle's peak so far. */
   enough: (peak: number) => number;
   visit: (survey: TriangleSurvey) => void;
-  progress?: Progress;
+}
+
+/** A thread takes up to this many triangles at a time. */
+const CLUSTER_SIZE = 700;
+
+function treeOver({ mesh, allowance }: Target, triangles: ArrayLike<number>, leafSize: number): BoxTree {
+  const { positions, normals } = mesh;
+  const boxes = emptyBoxes(triangles.length);
+  for (let h = 0; h < 3 * triangles.length; h++) {
+    const item = Math.floor(h / 3);
+    const at = 3 * mesh.triangles[3 * triangles[item] + (h % 3)];
+    growBox(
+      boxes,
+      item,
+      positions[at] + allowance * normals[at],
+      positions[at + 1] + allowance * normals[at + 1],
+      positions[at + 2] + allowance * normals[at + 2],
+    );
+  }
+  return buildBoxTree(boxes, leafSize);
+}
+
+/** Sorts triangles of the target's mesh into groups of neighbours. */
+export function clustersOf(target: Target, triangles: readonly number[]): Uint32Array[] {
+  const { children, ranges, items } = treeOver(target, triangles, CLUSTER_SIZE);
+  return [...children.keys()]
+    .filter((node) => !children[node] && triangles.length > 0)
+    .map((node) => items.slice(ranges[2 * node], ranges[2 * node + 1]).map((item) => triangles[item]));
 }
 
 /**
  * Measures the material left on the target, triangle by triangle. Each is split until a bound shows that no
  * higher crest hides between its samples.
  */
-export function survey(target: Target, pieces: Pieces, options: SurveyOptions): void {
-  const { mesh, allowance } = target;
-  const heights = new Heights(pieces, options.pieces, uncutHeight(target, pieces.tool));
-  const explorer = new TriangleExplorer(target, heights, reachTest(target, pieces, heights), options);
-  const boxes = emptyBoxes(options.triangles.length);
-  options.triangles.forEach((triangle, item) => {
-    for (let h = 3 * triangle; h < 3 * triangle + 3; h++) {
-      const at = 3 * mesh.triangles[h];
-      growBox(boxes, item, ...addScaled(readVec(mesh.positions, at), readVec(mesh.normals, at), allowance));
-    }
-  });
-  const tree = buildBoxTree(boxes, 2);
-  const clusterRadius = Math.max(2, pieces.tool.diameter / 2);
+export class Surveyor {
+  private readonly heights: Heights;
+  private readonly reach: ReachTest;
 
-  // Going down the tree, each cluster of triangles hands its children a shorter list of pieces.
-  function descend(node: number, inherited: Candidates | undefined, inheritedRadius: number): void {
-    const [low, high] = [readVec(tree.boxes, 6 * node), readVec(tree.boxes, 6 * node + 3)];
-    const radius = 0.55 * distance(low, high);
-    const child = tree.children[node];
-    const narrow = !child || radius < (inherited ? inheritedRadius / 2 : clusterRadius);
-    const candidates = narrow ? heights.candidates(lerp(low, high, 0.5), radius, inherited) : inherited;
-    if (child) {
-      for (const branch of [child, child + 1]) descend(branch, candidates, narrow ? radius : inheritedRadius);
-      return;
-    }
-    for (let i = tree.ranges[2 * node]; i < tree.ranges[2 * node + 1]; i++) {
-      options.visit(explorer.explore(options.triangles[tree.items[i]], candidates as Candidates));
-      if (i % 1024 === 0) options.progress?.(i / options.triangles.length);
-    }
+  /** `counts` says which kinds of move do. */
+  constructor(
+    private readonly target: Target,
+    private readonly pieces: Pieces,
+    counts: (kind: number) => boolean,
+  ) {
+    this.heights = new Heights(pieces, counts, uncutHeight(target, pieces.tool));
+    this.reach = reachTest(target, pieces, this.heights);
   }
-  if (options.triangles.length > 0) descend(0, undefined, Infinity);
+
+  survey(triangles: Uint32Array, options: SurveyOptions): void {
+    const { target, heights } = this;
+    const explorer = new TriangleExplorer(target, heights, this.reach, options);
+    const tree = treeOver(target, triangles, 2);
+    const clusterRadius = Math.max(2, this.pieces.tool.diameter / 2);
+
+    // Going down the tree, each cluster of triangles hands its children a shorter list of pieces.
+    function descend(node: number, inherited: Candidates | undefined, inheritedRadius: number): void {
+      const low = readVec(tree.boxes, 6 * node);
+      const high = readVec(tree.boxes, 6 * node + 3);
+      const radius = 0.55 * distance(low, high);
+      const child = tree.children[node];
+      const narrow = !child || radius < (inherited ? inheritedRadius / 2 : clusterRadius);
+      const candidates = narrow ? heights.candidates(lerp(low, high, 0.5), radius, inherited) : inherited;
+      if (child) {
+        descend(child, candidates, narrow ? radius : inheritedRadius);
+        descend(child + 1, candidates, narrow ? radius : inheritedRadius);
+        return;
+      }
+      for (let i = tree.ranges[2 * node]; i < tree.ranges[2 * node + 1]; i++)
+        options.visit(explorer.explore(triangles[tree.items[i]], candidates as Candidates));
+    }
+    descend(0, undefined, Infinity);
+  }
 }
+
+const NONE: readonly Sample[] = [];
 
 class TriangleExplorer {
   private readonly vertices = new Map<number, Sample>();
@@ -111,11 +144,11 @@ class TriangleExplorer {
   }
 
   private measure(face: number, u: number, v: number): Sample {
-    const { part, allowance, nominalLeft } = this.target;
+    const { part, allowance, nominalLeft, earlier } = this.target;
     const { point, normal } = surfacePointAt(part.faces[face - 1], u, v);
     const at = { point: addScaled(point, normal, allowance), normal };
     const { piece, height } = this.heights.lowest(at, this.candidates);
-    const before = height > nominalLeft ? this.target.earlier?.(at, face) : undefined;
+    const before = height > nominalLeft && earlier ? leftBy(earlier)(at, face) : undefined;
     if (before?.finished)
       return { ...at, face, u, v, height: Math.min(height, before.height), piece, obstacle: "finished" };
     const obstacle = height > nominalLeft ? this.reach(at, face, piece) : undefined;
@@ -136,7 +169,7 @@ class TriangleExplorer {
     const sides = [distance(a.point, b.point), distance(b.point, c.point), distance(c.point, a.point)];
     const longest = Math.max(sides[0], sides[1], sides[2]);
     const corners = [a, b, c];
-    const blocked = corners.filter((corner) => corner.obstacle);
+    const blocked = a.obstacle || b.obstacle || c.obstacle ? corners.filter((corner) => corner.obstacle) : NONE;
     if (blocked.length === 3 || (blocked.length > 0 && (longest < this.target.grain / 2 || depth > 16))) {
       for (const sample of blocked) this.result.unreached.push({ sample, area: areaOf(a, b, c) / 3 });
       return;

@@ -1,10 +1,14 @@
-import type { Face, SurfacePoint } from "../geometry/face.js";
+import type { Face } from "../geometry/face.js";
 import { type Mesh, meshFaces } from "../geometry/mesh/mesh.js";
 import { type Part, totalArea } from "../geometry/part.js";
 import { clamp, type Vec3 } from "../math/vec3.js";
+import type { Toolpath } from "../path/toolpath.js";
 
-/** What earlier operations left at a point of a face, mm, and whether it was within their reach. */
-export type Earlier = (at: SurfacePoint, face: number) => { height: number; finished: boolean };
+/** An operation that has run. */
+export interface Done {
+  target: Target;
+  path: Toolpath;
+}
 
 /** What an operation is meant to leave. Errors count from the faces grown by the allowance. Lengths in mm. */
 export interface Target {
@@ -16,7 +20,7 @@ export interface Target {
   /** Material that an earlier operation left above the allowance. No rapid may touch it. */
   leftover: number;
   /** For rest finishing: what these have finished is not asked for again. */
-  earlier?: Earlier;
+  earlier?: readonly Done[];
   /** The axis of a tool that has no move to give one. */
   up?: Vec3;
   /** The chord tolerance. */

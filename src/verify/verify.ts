@@ -1,10 +1,11 @@
 import { MODEL_TOLERANCE } from "../geometry/part.js";
+import { defineTask, inRounds, share } from "../math/sharing.js";
 import type { Toolpath } from "../path/toolpath.js";
 import { findCollisions } from "./collisions.js";
 import { describeCollisions, describeLeft, describeUnreached, type UnreachedZone } from "./describe.js";
-import { splitIntoPieces } from "./pieces.js";
+import { type Pieces, splitIntoPieces } from "./pieces.js";
 import type { Problem } from "./problem.js";
-import { type Sample, survey } from "./survey.js";
+import { clustersOf, type Sample, Surveyor } from "./survey.js";
 import type { Progress, Target } from "./target.js";
 
 export interface Verification {
@@ -25,59 +26,92 @@ export interface Verification {
 /** The search for the highest crest ends within this share of its height. */
 const CREST_PRECISION = 0.01;
 
+/** What was found on some triangles. */
+interface Findings {
+  highest?: Sample;
+  gouge: number;
+  area: number;
+  zones: Map<string, UnreachedZone>;
+  /** Pairs of a vertex and its value on the map. */
+  values: Float64Array;
+}
+
+function addZone(zones: Findings["zones"], { sample, area }: UnreachedZone): void {
+  const key = `${sample.obstacle} ${sample.face}`;
+  const zone = zones.get(key) ?? { sample, area: 0 };
+  zones.set(key, { sample: sample.height > zone.sample.height ? sample : zone.sample, area: zone.area + area });
+}
+
+const higher = (known: Sample | undefined, other: Sample | undefined): Sample | undefined =>
+  other && (!known || other.height > known.height) ? other : known;
+
+const MAP = defineTask("error map", ({ target, pieces, gouge }: { target: Target; pieces: Pieces; gouge: number }) => {
+  const surveyor = new Surveyor(target, pieces, () => true);
+  return ({ piece: triangles, known: before }: { piece: Uint32Array; known: number }): Findings => {
+    const found: Findings = { gouge: 0, area: 0, zones: new Map(), values: new Float64Array(6 * triangles.length) };
+    let at = 0;
+    surveyor.survey(triangles, {
+      gouge,
+      enough: (peak) => {
+        const known = Math.max(before, peak, found.highest?.height ?? 0);
+        const margin = Math.max(MODEL_TOLERANCE, CREST_PRECISION * known);
+        // The verdict must not hang on the margin.
+        return known <= target.maxLeft
+          ? Math.min(known + margin, target.maxLeft + MODEL_TOLERANCE / 10)
+          : known + margin;
+      },
+      visit({ triangle, corners, peak, unreached, area }) {
+        found.area += area;
+        found.highest = higher(found.highest, peak);
+        corners.forEach(({ height, obstacle }, k) => {
+          const showCrest = target.contact === "tip" && height > -target.maxGouge;
+          found.values[at++] = target.mesh.triangles[3 * triangle + k];
+          found.values[at++] =
+            obstacle && obstacle !== "finished" ? Number.NaN : showCrest && peak ? peak.height : height;
+          found.gouge = Math.max(found.gouge, -height);
+        });
+        for (const zone of unreached) {
+          if (zone.sample.obstacle !== "within-allowance" && zone.sample.obstacle !== "finished")
+            addZone(found.zones, zone);
+        }
+      },
+    });
+    return found;
+  };
+});
+
 /** Measures what a path really leaves of a target. It knows nothing of how the path was made. */
 export function verify(target: Target, path: Toolpath, progress: Progress = () => {}): Verification {
   const { mesh } = target;
   const pieces = splitIntoPieces(path);
-  const collisions = findCollisions(target, pieces, (share) => progress(0.4 * share));
-  let ownGouge = -(collisions.ownGouge?.distance ?? 0);
+  const collisions = findCollisions(target, pieces, (part) => progress(0.4 * part));
+  const ownGouge = -(collisions.ownGouge?.distance ?? 0);
 
   const map = new Float32Array(mesh.places.length).fill(-Infinity);
-  const zones = new Map<string, UnreachedZone>();
-  let highest: Sample | undefined;
-  let area = 0;
-  survey(target, pieces, {
-    pieces: [...pieces.kinds.keys()].slice(1),
-    triangles: [...mesh.faces.keys()],
-    gouge: Math.min(ownGouge, target.tolerance),
-    enough: (peak) => {
-      const known = Math.max(0, peak, highest?.height ?? 0);
-      const margin = Math.max(MODEL_TOLERANCE, CREST_PRECISION * known);
-      // The verdict must not hang on the margin.
-      return known <= target.maxLeft ? Math.min(known + margin, target.maxLeft + MODEL_TOLERANCE / 10) : known + margin;
+  const all: Omit<Findings, "values"> = { gouge: ownGouge, area: 0, zones: new Map() };
+  const batch = share(MAP, { target, pieces, gouge: Math.min(ownGouge, target.tolerance) });
+  inRounds(batch, clustersOf(target, [...mesh.faces.keys()]), {
+    known: () => Math.max(0, all.highest?.height ?? 0),
+    take({ highest, gouge, area, zones, values }) {
+      all.highest = higher(all.highest, highest);
+      all.gouge = Math.max(all.gouge, gouge);
+      all.area += area;
+      for (const zone of zones.values()) addZone(all.zones, zone);
+      for (let at = 0; at < values.length; at += 2) map[values[at]] = Math.max(map[values[at]], values[at + 1]);
     },
-    progress: (share) => progress(0.4 + 0.6 * share),
-    visit({ triangle, corners, peak, unreached, area: own }) {
-      area += own;
-      if (peak && (!highest || peak.height > highest.height)) highest = peak;
-      corners.forEach((corner, k) => {
-        const vertex = mesh.triangles[3 * triangle + k];
-        const showCrest = target.contact === "tip" && corner.height > -target.maxGouge;
-        map[vertex] =
-          corner.obstacle && corner.obstacle !== "finished"
-            ? Number.NaN
-            : Math.max(map[vertex], showCrest && peak ? peak.height : corner.height);
-        ownGouge = Math.max(ownGouge, -corner.height);
-      });
-      for (const { sample, area: lost } of unreached) {
-        if (sample.obstacle === "within-allowance" || sample.obstacle === "finished") continue;
-        const key = `${sample.obstacle} ${sample.face}`;
-        const zone = zones.get(key) ?? { sample, area: 0 };
-        zones.set(key, { sample: sample.height > zone.sample.height ? sample : zone.sample, area: zone.area + lost });
-      }
-    },
+    progress: (part) => progress(0.4 + 0.6 * part),
   });
 
-  const gouge = Math.max(0, ownGouge, ...[collisions.otherGouge, collisions.rapid].map((hit) => -(hit?.distance ?? 0)));
+  const zones = [...all.zones.values()];
   return {
-    gouge,
-    left: Math.max(0, highest?.height ?? 0),
-    unreached: Math.min(1, [...zones.values()].reduce((sum, zone) => sum + zone.area, 0) / (area || 1)),
+    gouge: Math.max(0, all.gouge, ...[collisions.otherGouge, collisions.rapid].map((hit) => -(hit?.distance ?? 0))),
+    left: Math.max(0, all.highest?.height ?? 0),
+    unreached: Math.min(1, zones.reduce((sum, zone) => sum + zone.area, 0) / (all.area || 1)),
     map: map.map((value) => (value === -Infinity ? Number.NaN : value)),
     problems: [
       ...describeCollisions(collisions, target, path.tool),
-      ...describeLeft(highest, target),
-      ...describeUnreached([...zones.values()], area, path.tool),
+      ...describeLeft(all.highest, target),
+      ...describeUnreached(zones, all.area, path.tool),
     ],
   };
 }

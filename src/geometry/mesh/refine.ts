@@ -35,8 +35,10 @@ export function refine(
     for (let own = 3 * triangle; own < 3 * triangle + 3; own++) {
       const h = Math.min(own, twins[own]);
       if (h < 0) continue;
-      waiting[h] = true;
-      queue.push(h, -lengthOf(h));
+      const size = lengthOf(h);
+      // Flat triangles are split for their size alone.
+      waiting[h] = size > 1 || quality.tolerance < Infinity;
+      if (waiting[h]) queue.push(h, -size);
     }
   }
 
@@ -53,7 +55,10 @@ export function refine(
     const uv = a.uv + b.uv + c.uv + d.uv;
     const vv = a.vv + b.vv + c.vv + d.vv;
     const product = (apex: MeshNode): number => {
-      const [au, av, bu, bv] = [a.u - apex.u, a.v - apex.v, b.u - apex.u, b.v - apex.v];
+      const au = a.u - apex.u;
+      const av = a.v - apex.v;
+      const bu = b.u - apex.u;
+      const bv = b.v - apex.v;
       return uu * au * bu + uv * (au * bv + av * bu) + vv * av * bv;
     };
     // The two angles that face the side add up to over π exactly when their cotangents add up below 0.
@@ -83,7 +88,8 @@ export function refine(
   }
 
   function split(h: number): void {
-    const [a, b] = [from(h), from(next(h))];
+    const a = from(h);
+    const b = from(next(h));
     const middle = nodes.push(meshNode(face, [(a.u + b.u) / 2, (a.v + b.v) / 2], quality)) - 1;
     const halves = [h, twins[h]];
     const added = halves.map((half) => {
@@ -114,7 +120,8 @@ export function refine(
   }
 
   function needsSplit(h: number): boolean {
-    const [a, b] = [from(h), from(next(h))];
+    const a = from(h);
+    const b = from(next(h));
     const tooLong = lengthOf(h) > 1;
     if (tooLong && distance(a.point, b.point) > SHORTEST_SIDE) return true;
     if (!tooLong && (face.surface.type === "plane" || quality.tolerance === Infinity)) return false;

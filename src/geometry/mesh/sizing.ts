@@ -37,7 +37,7 @@ export function meshNode(face: Face, [u, v]: Uv, quality: MeshQuality): MeshNode
   evaluateSurface(face.surface, u, v, jet);
   const su = readVec(jet, DU);
   const sv = readVec(jet, DV);
-  const [, nu, nv] = normalJet(jet);
+  const { 1: nu, 2: nv } = normalJet(jet);
   const [e, f, g] = [dot(su, su), dot(su, sv), dot(sv, sv)];
   const curvatureSquared = (g * dot(nu, nu) - 2 * f * dot(nu, nv) + e * dot(nv, nv)) / (e * g - f * f);
   const damping = curvatureSquared > 0 ? Math.min(1, 1 / (curvatureSquared * TIGHTEST_RADIUS ** 2)) : 0;

@@ -4,11 +4,13 @@ import { minBy } from "../../math/solvers.js";
 import { angleBetween, clamp, distance, norm, polylineLength, sub, type Vec3 } from "../../math/vec3.js";
 import { borderCurves, levelCurves, pointsOf, type RegionCurve } from "./curves.js";
 import { slopeIn } from "./field.js";
-import type { Region } from "./region.js";
+import type { Region, Touch } from "./region.js";
 import type { Tip } from "./tip.js";
 
 /** A stop of the machine costs about the time of this much cutting, mm. */
 const STOP_COST = 5;
+/** A field with many passes is priced from about this many of them. */
+const PRICED_LEVELS = 36;
 const SHARP_TURN = Math.PI / 3;
 
 /** The passes of one region, or of one zone of it. */
@@ -46,8 +48,11 @@ function priced(
 function roughLength({ triangles, touches }: Region, field: Float64Array): number {
   let total = 0;
   for (let h = 0; h < triangles.length; h += 3) {
-    const [a, b, c] = [touches[h].point, touches[h + 1].point, touches[h + 2].point];
-    const [toB, toC] = [field[triangles[h + 1]] - field[triangles[h]], field[triangles[h + 2]] - field[triangles[h]]];
+    const a = touches[h].point;
+    const b = touches[h + 1].point;
+    const c = touches[h + 2].point;
+    const toB = field[triangles[h + 1]] - field[triangles[h]];
+    const toC = field[triangles[h + 2]] - field[triangles[h]];
     total +=
       norm(
         toB * (c[0] - a[0]) - toC * (b[0] - a[0]),
@@ -62,11 +67,7 @@ function roughLength({ triangles, touches }: Region, field: Float64Array): numbe
 function touchUps({ triangles }: Region, lengths: Float64Array, field: Float64Array): number {
   let count = 0;
   for (let h = 0; h < triangles.length; h += 3) {
-    const { slope, area } = slopeIn(lengths, h, [
-      field[triangles[h]],
-      field[triangles[h + 1]],
-      field[triangles[h + 2]],
-    ]);
+    const { slope, area } = slopeIn(lengths, h, field[triangles[h]], field[triangles[h + 1]], field[triangles[h + 2]]);
     count += area * clamp(5 * (0.95 - slope), 0, 1) || 0;
   }
   return count;
@@ -87,11 +88,16 @@ interface Option {
 
 export function cheapest(region: Region, tip: Tip, lengths: Float64Array, options: readonly Option[]): Layout {
   const { step, slack } = tip.footprint;
-  const tips = region.touches.map((touch) => tip.on(touch).tip);
+  const known = new Map<Touch, Vec3>();
+  const tips = region.touches.map(
+    (touch) => known.get(touch) ?? (known.set(touch, tip.on(touch).tip).get(touch) as Vec3),
+  );
   const borders = borderCurves(region);
-  const layoutOf = ({ start, field }: Option, fill: RegionCurve[]): Layout => {
+  /** Each of `fill` stands for `stride` passes. */
+  const layoutOf = ({ start, field }: Option, fill: RegionCurve[], stride = 1): Layout => {
     const prices = [...fill, ...borders].map((curve) => priced(region, curve, tips, step));
-    const total = (key: "length" | "cost"): number => prices.reduce((sum, price) => sum + price[key], 0);
+    const total = (key: "length" | "cost"): number =>
+      prices.reduce((sum, price, i) => sum + price[key] * (i < fill.length ? stride : 1), 0);
     return {
       region,
       fill,
@@ -101,13 +107,27 @@ export function cheapest(region: Region, tip: Tip, lengths: Float64Array, option
       cost: total("cost") + (field ? 2 * STOP_COST * touchUps(region, lengths, field) : 0),
     };
   };
-  const isPass = (curve: RegionCurve): boolean => polylineLength(pointsOf(region, curve)) > step / 4;
+  const isPass = (curve: RegionCurve): boolean =>
+    curve.stretches.length > 200 || polylineLength(pointsOf(region, curve)) > step / 4;
   // A field with far more length on the faces than another cannot give the shorter path.
   const rough = options.map(({ field }) => (field ? roughLength(region, field) : Infinity));
-  const layouts = options.flatMap((option, i) =>
-    option.field && rough[i] <= 1.4 * Math.min(...rough)
-      ? layoutOf(option, levelCurves(region, snug(option.field, slack)).filter(isPass))
-      : [],
+  const likely = options.flatMap(({ start, field }, i) =>
+    field && rough[i] <= 1.4 * Math.min(...rough) ? { start, field: snug(field, slack) } : [],
   );
-  return minBy(layouts, ({ cost }) => cost) ?? layoutOf({ start: "its border" }, []);
+  const laid = (option: Required<Option>, stride = 1): Layout => {
+    const levels = stride > 1 ? option.field.map((value) => value / stride + 0.5) : option.field;
+    return layoutOf(option, levelCurves(region, levels).filter(isPass), stride);
+  };
+  const strideOf = ({ field }: Required<Option>): number =>
+    Math.floor(field.reduce((a, b) => Math.max(a, b)) / PRICED_LEVELS);
+  const finalists =
+    likely.length > 1 && likely.every((option) => strideOf(option) > 1)
+      ? [minBy(likely, (option) => laid(option, strideOf(option)).cost) as Required<Option>]
+      : likely;
+  return (
+    minBy(
+      finalists.map((option) => laid(option)),
+      ({ cost }) => cost,
+    ) ?? layoutOf({ start: "its border" }, [])
+  );
 }

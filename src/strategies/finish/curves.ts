@@ -14,9 +14,26 @@ export interface RegionCurve {
 
 /** A curve as a polyline: on the faces, or through other points that are given for each corner. */
 export function pointsOf({ touches }: Region, { stretches }: RegionCurve, corners?: readonly Vec3[]): Vec3[] {
-  const at = ([h, share]: Crossing): Vec3 =>
-    lerp(corners?.[h] ?? touches[h].point, corners?.[next(h)] ?? touches[next(h)].point, share);
-  return [at(stretches[0][0]), ...stretches.map(([, to]) => at(to))];
+  const corner = (h: number): Vec3 => (corners ? corners[h] : touches[h].point);
+  const at = (crossing: Crossing): Vec3 => lerp(corner(crossing[0]), corner(next(crossing[0])), crossing[1]);
+  const points = [at(stretches[0][0])];
+  for (const stretch of stretches) points.push(at(stretch[1]));
+  return points;
+}
+
+/** A curve as plain numbers: the face of each stretch, then the (u, v) of its two ends. */
+export function stretchesOnFaces({ touches }: Region, { stretches }: RegionCurve): Float64Array {
+  const numbers = new Float64Array(5 * stretches.length);
+  stretches.forEach((ends, i) => {
+    numbers[5 * i] = touches[ends[0][0]].face;
+    for (let end = 0; end < 2; end++) {
+      const from = touches[ends[end][0]];
+      const to = touches[next(ends[end][0])];
+      numbers[5 * i + 1 + 2 * end] = from.u + ends[end][1] * (to.u - from.u);
+      numbers[5 * i + 2 + 2 * end] = from.v + ends[end][1] * (to.v - from.v);
+    }
+  });
+  return numbers;
 }
 
 /** The curves along which a field is a whole number. Level sets cannot loop or cross. */
@@ -24,13 +41,17 @@ export function levelCurves({ triangles, twins }: Region, field: Float64Array): 
   const at = (h: number): number => field[triangles[h]];
   const cross = (h: number, level: number): Crossing => [h, (level - at(h)) / (at(next(h)) - at(h))];
   // One flag for each level that rises through each half-edge.
+  const floors = field.map(Math.floor);
   const firstFlag = new Uint32Array(triangles.length + 1);
+  const risers: number[] = [];
   for (let h = 0; h < triangles.length; h++) {
-    const rising = Math.floor(at(next(h))) - Math.floor(at(h));
-    firstFlag[h + 1] = firstFlag[h] + (rising > 0 && rising < Infinity ? rising : 0);
+    const rising = floors[triangles[next(h)]] - floors[triangles[h]];
+    const counts = rising > 0 && rising < Infinity;
+    firstFlag[h + 1] = firstFlag[h] + (counts ? rising : 0);
+    if (counts) risers.push(h);
   }
   const visited = new Uint8Array(firstFlag[triangles.length]);
-  const flagOf = (h: number, level: number): number => firstFlag[h] + level - Math.floor(at(h)) - 1;
+  const flagOf = (h: number, level: number): number => firstFlag[h] + level - floors[triangles[h]] - 1;
   const curves: RegionCurve[] = [];
 
   // A curve enters each triangle by the side on which the field rises through its level.
@@ -47,9 +68,11 @@ export function levelCurves({ triangles, twins }: Region, field: Float64Array): 
   }
 
   for (const fromBorder of [true, false]) {
-    for (let h = 0; h < triangles.length; h++) {
-      if (twins[h] < 0 !== fromBorder || !Number.isFinite(at(h) + at(next(h)))) continue;
-      for (let level = Math.floor(at(h)) + 1; level <= at(next(h)); level++) trace(h, level);
+    for (const h of risers) {
+      if (twins[h] < 0 !== fromBorder) continue;
+      for (let level = floors[triangles[h]] + 1; level <= floors[triangles[next(h)]]; level++) {
+        if (visited[flagOf(h, level)] === 0) trace(h, level);
+      }
     }
   }
   return curves;

@@ -1,19 +1,23 @@
 import FlatQueue from "flatqueue";
 import { next, previous } from "../../geometry/mesh/half-edges.js";
-import { clamp } from "../../math/vec3.js";
+import { clamp, norm } from "../../math/vec3.js";
 import type { Region } from "./region.js";
 
 /** The slope of three values on the triangle of half-edge h, and its area, when its sides are as long as `lengths` say. */
 export function slopeIn(
   lengths: Float64Array,
   h: number,
-  [a, b, c]: readonly number[],
+  a: number,
+  b: number,
+  c: number,
 ): { slope: number; area: number } {
-  const [ab, bc, ca] = [lengths[h], lengths[next(h)], lengths[previous(h)]];
+  const ab = lengths[h];
+  const bc = lengths[next(h)];
+  const ca = lengths[previous(h)];
   const foot = (ca * ca + ab * ab - bc * bc) / (2 * ab);
   const height = Math.sqrt(Math.max(0, ca * ca - foot * foot));
   const alongSide = (b - a) / ab;
-  return { slope: Math.hypot(alongSide, (c - a - alongSide * foot) / height), area: (ab * height) / 2 };
+  return { slope: norm(alongSide, (c - a - alongSide * foot) / height, 0), area: (ab * height) / 2 };
 }
 
 /** The least of value + distance to corner C, over the side AB along which the value is linear. */
@@ -47,8 +51,11 @@ export function spreadDistance({ triangles, fans }: Region, lengths: Float64Arra
     if (queued !== field[a]) continue;
     for (let i = fans.starts[a]; i < fans.starts[a + 1]; i++) {
       const h = fans.halfEdges[i];
-      const [b, c] = [triangles[next(h)], triangles[previous(h)]];
-      const [ab, bc, ca] = [lengths[h], lengths[next(h)], lengths[previous(h)]];
+      const b = triangles[next(h)];
+      const c = triangles[previous(h)];
+      const ab = lengths[h];
+      const bc = lengths[next(h)];
+      const ca = lengths[previous(h)];
       improve(c, throughSide(field[a], field[b], ab, ca, bc));
       improve(b, throughSide(field[a], field[c], ca, ab, bc));
     }

@@ -3,19 +3,23 @@
 import { pointAt, trimPoint } from "../../geometry/face.js";
 import { totalArea } from "../../geometry/part.js";
 import { InputError } from "../../math/errors.js";
+import { defineTask, share } from "../../math/sharing.js";
 import { minBy, spread } from "../../math/solvers.js";
 import { formatMm } from "../../math/text.js";
-import { distance, lerp, nearestOnSegment, unit, type Vec3 } from "../../math/vec3.js";
+import { distance, lerp, nearestOnSegment, readVec, unit, type Vec3 } from "../../math/vec3.js";
 import { linkPasses } from "../../path/link.js";
+import type { Pass } from "../../path/toolpath.js";
+import { leftBy } from "../../verify/spot-check.js";
 import { meshTarget, type Progress, type Target } from "../../verify/target.js";
 import type { Plan, Request, Strategy } from "../strategy.js";
 import type { Layout } from "./cheapest.js";
+import { type RegionCurve, stretchesOnFaces } from "./curves.js";
 import { Footprint } from "./footprint.js";
 import { LAYOUTS } from "./layout.js";
 import type { FinishName } from "./options.js";
 import { deepRest, reachableRegions } from "./reachable.js";
 import { type Batch, sweepOrder } from "./sweep.js";
-import { Tip } from "./tip.js";
+import { Tip, type TipRequest } from "./tip.js";
 import { touchUp } from "./touch-up.js";
 
 /** The limit on work: the selected area, in squares of one step-over. */
@@ -48,7 +52,7 @@ function check(request: Request): void {
 function edgeNear({ faces }: Request, point: Vec3): [Vec3, Vec3][] | undefined {
   const edges = faces.flatMap((face) =>
     face.trims.map((trim) => {
-      const points = spread(0, 1, 64).map((share) => pointAt(face, ...trimPoint(trim, share)));
+      const points = spread(0, 1, 64).map((along) => pointAt(face, ...trimPoint(trim, along)));
       return points.slice(1).map((to, i): [Vec3, Vec3] => [points[i], to]);
     }),
   );
@@ -57,23 +61,48 @@ function edgeNear({ faces }: Request, point: Vec3): [Vec3, Vec3][] | undefined {
   );
 }
 
+/** Each pass comes as the tip and the normal of its stations. */
+const FOLLOW = defineTask("follow", (request: TipRequest) => {
+  const tip = new Tip(request);
+  return ({ stretches, closed }: { stretches: Float64Array; closed: boolean }): Float64Array[] =>
+    tip.follow(stretches, closed).map((pass) => {
+      const numbers = new Float64Array(6 * pass.length);
+      pass.forEach((station, i) => {
+        numbers.set(station.tip, 6 * i);
+        numbers.set(station.normal, 6 * i + 3);
+      });
+      return numbers;
+    });
+});
+
+function followAll(layouts: readonly Layout[], request: Request, progress: Progress): Map<RegionCurve, Pass[]> {
+  const curves = layouts.flatMap(({ region, fill, borders }) =>
+    [...fill, ...borders].map((curve) => ({ region, curve })),
+  );
+  const followed = share(FOLLOW, { ...request, earlier: undefined })(
+    curves.map(({ region, curve }) => ({ stretches: stretchesOnFaces(region, curve), closed: curve.closed })),
+    progress,
+  );
+  const passOf = (numbers: Float64Array): Pass =>
+    Array.from({ length: numbers.length / 6 }, (_, i) => ({
+      tip: readVec(numbers, 6 * i),
+      axis: request.up,
+      normal: readVec(numbers, 6 * i + 3),
+    }));
+  return new Map(curves.map(({ curve }, i) => [curve, followed[i].map(passOf)]));
+}
+
 /** The passes of a layout. A family starts from its first level, so that it sweeps its region once. */
-function batchesOf(
-  { region, fill, borders, inOrder }: Layout,
-  tip: Tip,
-  oneWay: boolean,
-  done: (share: number) => void,
-): Batch[] {
+function batchesOf({ fill, borders, inOrder }: Layout, passes: Map<RegionCurve, Pass[]>, oneWay: boolean): Batch[] {
   const levels: Batch[] = [];
   fill
     .toSorted((a, b) => a.level - b.level)
     .forEach((curve, index, sorted) => {
       if (index === 0 || ((inOrder || oneWay) && curve.level !== sorted[index - 1].level))
         levels.push({ passes: [], fromFirst: index === 0 });
-      levels[levels.length - 1].passes.push(...tip.follow(region, curve));
-      done(1 / fill.length);
+      levels[levels.length - 1].passes.push(...(passes.get(curve) ?? []));
     });
-  return [...levels, { passes: borders.flatMap((curve) => tip.follow(region, curve)), fromFirst: false }];
+  return [...levels, { passes: borders.flatMap((curve) => passes.get(curve) ?? []), fromFirst: false }];
 }
 
 function plan(strategy: FinishName, request: Request, progress: Progress): Plan {
@@ -96,7 +125,7 @@ function plan(strategy: FinishName, request: Request, progress: Progress): Plan 
     grain: step,
   };
   progress(0.1);
-  const regions = reachableRegions(target.mesh, tip, strategy, { earlier });
+  const regions = reachableRegions(target.mesh, tip, strategy, { earlier: earlier && leftBy(earlier) });
   progress(0.2);
   const options = {
     tip,
@@ -107,18 +136,13 @@ function plan(strategy: FinishName, request: Request, progress: Progress): Plan 
   const length = layouts.reduce((sum, layout) => sum + layout.length, 0);
   checkWork(length / 2, request);
 
-  let done = 0;
-  const batches = layouts.flatMap((layout) =>
-    batchesOf(layout, tip, request.sweep !== "zigzag", (share) => {
-      done += (share * layout.length) / length;
-      progress(0.3 + 0.3 * done);
-    }),
-  );
+  const followed = followAll(layouts, request, (done) => progress(0.3 + 0.3 * done));
+  const batches = layouts.flatMap((layout) => batchesOf(layout, followed, request.sweep !== "zigzag"));
   const touchUps = touchUp(
     batches.flatMap(({ passes }) => passes),
     target,
     tip,
-    (share) => progress(0.6 + 0.35 * share),
+    (done) => progress(0.6 + 0.35 * done),
   );
   const longestBridge = Math.max(2 * tip.radius, 5 * step, request.sweep === "zigzag" ? QUICKER_THAN_A_RETRACT : 0);
   const path = linkPasses(sweepOrder([...batches, { passes: touchUps, fromFirst: false }], request, step), {
@@ -134,7 +158,7 @@ function plan(strategy: FinishName, request: Request, progress: Progress): Plan 
   return {
     target,
     path,
-    problems: earlier ? deepRest(regions, request, earlier) : [],
+    problems: earlier ? deepRest(regions, request, leftBy(earlier)) : [],
     firstPass: largest && `${largest.start}${layouts.length > 1 ? `, in the largest of ${layouts.length} zones` : ""}`,
   };
 }

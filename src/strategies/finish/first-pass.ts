@@ -49,8 +49,12 @@ export function outlookOf({ touches }: Region, up: Vec3): Outlook {
   const few = touches.filter((_, h) => h % Math.ceil(touches.length / 20_000) === 0);
   const widths = spread(0, Math.PI, 36).map((angle) => {
     const normal = addScaled(scale(x, Math.sin(angle)), y, Math.cos(angle));
-    let [low, high] = [Infinity, -Infinity];
-    for (const { point } of few) [low, high] = [Math.min(low, dot(point, normal)), Math.max(high, dot(point, normal))];
+    let low = Infinity;
+    let high = -Infinity;
+    for (const { point } of few) {
+      low = Math.min(low, dot(point, normal));
+      high = Math.max(high, dot(point, normal));
+    }
     return { normal, width: high - low };
   });
   return {
@@ -75,13 +79,15 @@ export function fromZeros(region: Region, lengths: Float64Array, given: Float64A
   const field = new Float64Array(vertexCount).fill(Infinity);
   const ruler = new Float64Array(vertexCount);
   for (let h = 0; h < triangles.length; h++) {
-    const own = [values[triangles[h]], values[triangles[next(h)]], values[triangles[previous(h)]]];
-    if (own[0] * own[1] > 0 && own[0] * own[2] > 0) continue;
+    const a = values[triangles[h]];
+    const b = values[triangles[next(h)]];
+    const c = values[triangles[previous(h)]];
+    if (a * b > 0 && a * c > 0) continue;
     // The best-shaped triangle at a vertex gives the best slope.
-    const { slope, area } = slopeIn(lengths, h, own);
+    const { slope, area } = slopeIn(lengths, h, a, b, c);
     if (!(area > ruler[triangles[h]])) continue;
     ruler[triangles[h]] = area;
-    field[triangles[h]] = Math.abs(own[0]) / slope;
+    field[triangles[h]] = Math.abs(a) / slope;
   }
   spreadDistance(region, lengths, field);
   const signed = field.map((value, vertex) => value * Math.sign(values[vertex]));

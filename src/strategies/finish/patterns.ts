@@ -21,24 +21,27 @@ export function spacedByScallop(
   // The coordinate's slope at each vertex is the mean over its triangles, since one triangle's is noisy.
   const [slopes, areas] = [new Float64Array(values.length), new Float64Array(values.length)];
   for (let h = 0; h < triangles.length; h += 3) {
-    const corners = triangles.slice(h, h + 3);
     const { slope, area } = slopeIn(
       lengths,
       h,
-      corners.map((vertex) => values[vertex]),
+      values[triangles[h]],
+      values[triangles[h + 1]],
+      values[triangles[h + 2]],
     );
-    for (const vertex of area > 0 ? corners : [])
-      [slopes[vertex], areas[vertex]] = [slopes[vertex] + area * slope, areas[vertex] + area];
+    for (let k = h; k < h + 3 && area > 0; k++) {
+      slopes[triangles[k]] += area * slope;
+      areas[triangles[k]] += area;
+    }
   }
-  const densityAt = (vertex: number): number =>
-    areas[vertex] > 0 ? 1 / Math.max(slopes[vertex] / areas[vertex], finest) : 0;
+  const own = areas.map((area, vertex) => (area > 0 ? 1 / Math.max(slopes[vertex] / area, finest) : 0));
   /** Step-overs for each unit of the coordinate. */
   const densities = new Float64Array(BINS);
   triangles.forEach((from, h) => {
     const to = triangles[next(h)];
-    const [first, last] = [binOf(values[from]), binOf(values[to])];
+    const first = binOf(values[from]);
+    const last = binOf(values[to]);
     for (let bin = first; bin <= last; bin++) {
-      const density = densityAt(from) + ((densityAt(to) - densityAt(from)) * (bin - first)) / (last - first || 1);
+      const density = own[from] + ((own[to] - own[from]) * (bin - first)) / (last - first || 1);
       densities[bin] = Math.max(densities[bin], density);
     }
   });

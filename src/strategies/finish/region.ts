@@ -26,12 +26,14 @@ export interface Region extends Patch {
   fans: Fans;
 }
 
-/** A point between two touches of one face. `known` is returned if it is that point already. */
-export function touchBetween(part: Part, from: Touch, to: Touch, share: number, known?: Touch): Touch {
-  const [u, v] = [from.u + share * (to.u - from.u), from.v + share * (to.v - from.v)];
-  if (known?.face === from.face && Math.abs(known.u - u) + Math.abs(known.v - v) < 1e-12) return known;
-  const { point, normal } = surfacePointAt(part.faces[from.face - 1], u, v);
-  return { point, normal, face: from.face, u, v };
+export function touchAt(part: Part, face: number, u: number, v: number): Touch {
+  const { point, normal } = surfacePointAt(part.faces[face - 1], u, v);
+  return { point, normal, face, u, v };
+}
+
+/** A point between two touches of one face. */
+export function touchBetween(part: Part, from: Touch, to: Touch, share: number): Touch {
+  return touchAt(part, from.face, from.u + share * (to.u - from.u), from.v + share * (to.v - from.v));
 }
 
 /** A value at each vertex, from one of its corners. */
@@ -81,10 +83,12 @@ export function regionOf(mesh: Mesh, joins: (face: number, other: number) => boo
   });
   const patch: Patch = { triangles: [], touches: [], vertexCount: welded.length };
   for (let first = 0; first < mesh.triangles.length; first += 3) {
-    const corners = [0, 1, 2].map((k) => mesh.triangles[first + k]);
-    if (new Set(corners.map((corner) => welded[corner])).size < 3) continue;
-    patch.triangles.push(...corners.map((corner) => welded[corner]));
-    patch.touches.push(...corners.map((corner) => own[corner]));
+    const a = mesh.triangles[first];
+    const b = mesh.triangles[first + 1];
+    const c = mesh.triangles[first + 2];
+    if (welded[a] === welded[b] || welded[b] === welded[c] || welded[c] === welded[a]) continue;
+    patch.triangles.push(welded[a], welded[b], welded[c]);
+    patch.touches.push(own[a], own[b], own[c]);
   }
   return patch;
 }
@@ -107,6 +111,11 @@ function clip(
   const clipped: Patch = { triangles: [], touches: [], vertexCount };
   const isKept = (h: number): boolean => kept[triangles[h]] > 0;
   for (let first = 0; first < triangles.length; first += 3) {
+    if (isKept(first) && isKept(first + 1) && isKept(first + 2)) {
+      clipped.triangles.push(triangles[first], triangles[first + 1], triangles[first + 2]);
+      clipped.touches.push(touches[first], touches[first + 1], touches[first + 2]);
+      continue;
+    }
     const polygon: [number, Touch][] = [];
     for (let h = first; h < first + 3; h++) {
       if (isKept(h)) polygon.push([triangles[h], touches[h]]);
@@ -122,21 +131,22 @@ function clip(
   return connectedRegions({ ...clipped, vertexCount: vertexCount + cuts.size });
 }
 
-/** Cuts a patch back to where something holds, finding that border within `precision` mm. */
-export function clipWhere(part: Part, patch: Patch, holds: (touch: Touch) => boolean, precision: number): Region[] {
-  return clip(
-    part,
-    patch,
-    atVertices(patch, (touch) => Number(holds(touch))),
-    (start, end) => {
-      const [from, to] = [patch.touches[start], patch.touches[end]];
-      const finest = Math.min(0.05, precision / distance(from.point, to.point));
-      return Math.max(
-        finest / 8,
-        bisect((t) => holds(touchBetween(part, from, to, t)), 0, 1, finest),
-      );
-    },
-  );
+/** Cuts a patch back to where something holds, finding that border within `precision` mm. `kept` says so of each vertex. */
+export function clipWhere(
+  part: Part,
+  patch: Patch,
+  holds: (touch: Touch) => boolean,
+  precision: number,
+  kept: ArrayLike<number> = atVertices(patch, (touch) => Number(holds(touch))),
+): Region[] {
+  return clip(part, patch, kept, (start, end) => {
+    const [from, to] = [patch.touches[start], patch.touches[end]];
+    const finest = Math.min(0.05, precision / distance(from.point, to.point));
+    return Math.max(
+      finest / 8,
+      bisect((t) => holds(touchBetween(part, from, to, t)), 0, 1, finest),
+    );
+  });
 }
 
 /** Splits a patch along the curve on which some values are nil. */
@@ -156,16 +166,19 @@ export function connectedRegions({ triangles, touches, vertexCount }: Patch): Re
   const twins = findTwins(triangles, vertexCount);
   const seen = new Uint8Array(triangles.length / 3);
   const regions: Region[] = [];
+  /** The last region that took each vertex, and its number there. */
+  const [owners, numbers] = [new Int32Array(vertexCount).fill(-1), new Uint32Array(vertexCount)];
   for (let seed = 0; seed < seen.length; seed++) {
     if (seen[seed]) continue;
     seen[seed] = 1;
     const members = [seed];
-    const numbers = new Map<number, number>();
+    let count = 0;
     const own: Pick<Region, "triangles" | "touches"> = { triangles: [], touches: [] };
     for (const member of members) {
       for (let h = 3 * member; h < 3 * member + 3; h++) {
-        if (!numbers.has(triangles[h])) numbers.set(triangles[h], numbers.size);
-        own.triangles.push(numbers.get(triangles[h]) as number);
+        if (owners[triangles[h]] !== seed) numbers[triangles[h]] = count++;
+        owners[triangles[h]] = seed;
+        own.triangles.push(numbers[triangles[h]]);
         own.touches.push(touches[h]);
         const neighbour = Math.floor(twins[h] / 3);
         if (neighbour < 0 || seen[neighbour]) continue;
@@ -173,7 +186,6 @@ export function connectedRegions({ triangles, touches, vertexCount }: Patch): Re
         members.push(neighbour);
       }
     }
-    const count = numbers.size;
     regions.push({
       ...own,
       vertexCount: count,

@@ -1,5 +1,4 @@
 import type { SurfacePoint } from "../../geometry/face.js";
-import { next } from "../../geometry/mesh/half-edges.js";
 import { spread } from "../../math/solvers.js";
 import { addScaled, distance, dot, length, lerp, nearestOnSegment, reject, sub, unit } from "../../math/vec3.js";
 import { Clearance } from "../../path/clearance.js";
@@ -7,9 +6,8 @@ import { thin } from "../../path/thin.js";
 import type { Pass, Station } from "../../path/toolpath.js";
 import { rimDirection, type Tool, tipTouching } from "../../tool/tool.js";
 import type { Question } from "../strategy.js";
-import type { Crossing, RegionCurve } from "./curves.js";
 import { Footprint } from "./footprint.js";
-import { type Region, type Touch, touchBetween } from "./region.js";
+import { type Touch, touchAt, touchBetween } from "./region.js";
 
 /** How the chord tolerance is spent, as shares of it. Each step leaves room for the next. */
 const BUDGET = {
@@ -78,15 +76,14 @@ export class Tip {
     return this.clearance.keeps(station, station, -BUDGET.reach * this.tolerance);
   }
 
-  /** The safe passes along a curve: one, unless something is in the way. */
-  follow(region: Region, curve: RegionCurve): Pass[] {
+  /** The safe passes along a curve, given as by `stretchesOnFaces`: one, unless something is in the way. */
+  follow(stretches: Float64Array, closed: boolean): Pass[] {
     const { part, tool, up } = this.request;
     const flat = tool.diameter / 2 - tool.cornerRadius;
-    const touchAt = ([h, share]: Crossing, known?: Touch): Touch =>
-      touchBetween(part, region.touches[h], region.touches[next(h)], share, known);
     const stations: Station[] = [];
     const approach = (from: Touch, to: Touch, depth: number): void => {
-      const [start, end] = [this.on(from), this.on(to)];
+      const start = this.on(from);
+      const end = this.on(to);
       const sag = (distance(start.tip, end.tip) * distance(from.normal, to.normal)) / 8;
       // Near a summit the contact runs round the tool's flat, and the tool swings round the contact.
       const swing = flat && (flat * distance(rimDirection(from.normal, up), rimDirection(to.normal, up)) ** 2) / 8;
@@ -97,16 +94,21 @@ export class Tip {
       } else stations.push(end);
     };
     let reached: Touch | undefined;
-    for (const [from, to] of curve.stretches) {
-      const start = touchAt(from, reached);
+    for (let at = 0; at < stretches.length; at += 5) {
+      const face = stretches[at];
+      const start =
+        reached?.face === face &&
+        Math.abs(reached.u - stretches[at + 1]) + Math.abs(reached.v - stretches[at + 2]) < 1e-12
+          ? reached
+          : touchAt(part, face, stretches[at + 1], stretches[at + 2]);
       const station = this.on(start);
       // Across a border between faces the two sides differ by what the model's tolerance allows.
       if (stations.length === 0 || distance(station.tip, stations[stations.length - 1].tip) > this.chordAbove)
         stations.push(station);
-      reached = touchAt(to);
+      reached = touchAt(part, face, stretches[at + 3], stretches[at + 4]);
       approach(start, reached, 0);
     }
-    if (curve.closed) stations.push(stations[0]);
+    if (closed) stations.push(stations[0]);
     return this.makeSafe(thin(stations, (from, to, skipped) => this.covers(from, to, skipped)));
   }
 

@@ -1,9 +1,10 @@
 import { type BoxTree, buildBoxTree, emptyBoxes, growBox, itemsNear } from "../../geometry/box-tree.js";
+import { defineTask, share } from "../../math/sharing.js";
 import { minBy } from "../../math/solvers.js";
 import { addScaled, distance, lerp, nearestOnSegment, polylineLength, type Vec3 } from "../../math/vec3.js";
 import { CUT, type Pass, PathBuilder, RAPID, type Station } from "../../path/toolpath.js";
-import { splitIntoPieces } from "../../verify/pieces.js";
-import { type Sample, survey } from "../../verify/survey.js";
+import { type Pieces, splitIntoPieces } from "../../verify/pieces.js";
+import { clustersOf, type Sample, Surveyor } from "../../verify/survey.js";
 import type { Progress, Target } from "../../verify/target.js";
 import { between, type Tip } from "./tip.js";
 
@@ -13,6 +14,28 @@ const SAME_PEAK = 0.4;
 const SAME_RIDGE = 3;
 /** A ridge longer than this gets a pass of its own, rather than a trip out and back. */
 const LONGEST_TRIP = 16;
+
+/** The peaks above `limit` on some triangles, and the corners of those triangles that may hide more. */
+const HIGH_SPOTS = defineTask(
+  "high spots",
+  ({ target, pieces, limit }: { target: Target; pieces: Pieces; limit: number }) => {
+    const surveyor = new Surveyor(target, pieces, (kind) => kind === CUT);
+    return (triangles: Uint32Array): { peaks: Sample[]; suspects: [number, Vec3[]][] } => {
+      const peaks: Sample[] = [];
+      const suspects: [number, Vec3[]][] = [];
+      surveyor.survey(triangles, {
+        gouge: 0.7 * target.tolerance,
+        enough: (peak) => (peak > limit ? 1.2 * peak : limit),
+        visit: ({ triangle, corners, peak, unreached }) => {
+          if (peak && peak.height > limit) peaks.push(peak);
+          if (unreached.some(({ sample }) => sample.obstacle !== "finished") || (peak && peak.height > limit))
+            suspects.push([triangle, corners.map(({ point }) => point)]);
+        },
+      });
+      return { peaks, suspects };
+    };
+  },
+);
 
 /**
  * Level sets leave high spots where fronts meet and in sharp corners. This measures the passes, and sends the tool
@@ -27,23 +50,13 @@ export function touchUp(passes: Pass[], target: Target, cutter: Tip, progress: P
   for (let round = 0; round < MAX_ROUNDS && triangles.length > 0; round++) {
     const all = [...passes, ...added];
     if (all.length === 0) break;
-    const peaks: Sample[] = [];
     const pieces = splitIntoPieces(asPath(all, cutter).build());
-    survey(target, pieces, {
-      pieces: [...pieces.kinds.keys()].filter((piece) => pieces.kinds[piece] === CUT),
-      triangles,
-      gouge: 0.7 * target.tolerance,
-      enough: (peak) => (peak > limit ? 1.2 * peak : limit),
-      visit: ({ triangle, corners, peak, unreached }) => {
-        if (peak && peak.height > limit) peaks.push(peak);
-        if (unreached.some(({ sample }) => sample.obstacle !== "finished") || (peak && peak.height > limit))
-          suspects.set(
-            triangle,
-            corners.map(({ point }) => point),
-          );
-      },
-      progress: round === 0 ? progress : undefined,
-    });
+    const found = share(HIGH_SPOTS, { target, pieces, limit })(
+      clustersOf(target, triangles),
+      round === 0 ? progress : undefined,
+    );
+    const peaks = found.flatMap((own) => own.peaks);
+    for (const [triangle, corners] of found.flatMap((own) => own.suspects)) suspects.set(triangle, corners);
     triangles = trianglesNear(suspects, peaks, SAME_RIDGE * cutter.footprint.step);
     const stations = peaks
       .sort((a, b) => b.height - a.height)
@@ -111,29 +124,29 @@ function spliceTrips(passes: readonly Pass[], ridges: readonly Pass[], cutter: T
   const moves = passes.flatMap((pass) => pass.slice(1).map((to, index) => ({ pass, index, from: pass[index], to })));
   const tree = treeOf(moves.map(({ from, to }) => [from.tip, to.tip]));
   const reach = SAME_RIDGE * cutter.footprint.step;
-  const trips: { pass: Pass; index: number; share: number; stations: Station[] }[] = [];
+  const trips: { pass: Pass; index: number; along: number; stations: Station[] }[] = [];
 
   const apart = ridges.filter((ridge) => {
     if (polylineLength(ridge.map(({ tip }) => tip)) > LONGEST_TRIP * cutter.footprint.step) return true;
     const options = [ridge, ridge.toReversed()].flatMap((run) =>
       itemsNear(tree, run[0].tip, reach).map((item) => {
         const { from, to } = moves[item];
-        const share = nearestOnSegment(run[0].tip, from.tip, to.tip);
-        return { run, move: moves[item], share, gap: distance(lerp(from.tip, to.tip, share), run[0].tip) };
+        const along = nearestOnSegment(run[0].tip, from.tip, to.tip);
+        return { run, move: moves[item], along, gap: distance(lerp(from.tip, to.tip, along), run[0].tip) };
       }),
     );
     const nearest = minBy(options, (option) => option.gap);
     if (!nearest || nearest.gap > reach) return true;
-    const { run, move, share } = nearest;
-    const foot = between(move.from, move.to, share);
+    const { run, move, along } = nearest;
+    const foot = between(move.from, move.to, along);
     const way = cutter.detour(foot, run[0]);
     if (!way) return true;
     const out = [foot, ...way, ...run.slice(1)];
-    trips.push({ pass: move.pass, index: move.index, share, stations: [...out, ...out.toReversed().slice(1)] });
+    trips.push({ pass: move.pass, index: move.index, along, stations: [...out, ...out.toReversed().slice(1)] });
     return false;
   });
   // From the back, so that the places of the trips still to come do not shift.
-  trips.sort((a, b) => b.index - a.index || b.share - a.share);
+  trips.sort((a, b) => b.index - a.index || b.along - a.along);
   for (const { pass, index, stations } of trips) pass.splice(index + 1, 0, ...stations);
   return apart;
 }
