@@ -1,6 +1,8 @@
 // Builds dist/: the command, the worker, the library with its types, and the panel.
+
 import { execFileSync } from "node:child_process";
-import { rmSync, writeFileSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -38,4 +40,9 @@ await buildPanel({
 });
 const compiler = join(dirname(createRequire(import.meta.url).resolve("typescript/package.json")), "bin", "tsc");
 execFileSync(process.execPath, [compiler, "--project", "tsconfig.types.json"], { stdio: "inherit" });
-writeFileSync("dist/.built", "");
+// Names this build, so that parts cached by another are not taken for its own.
+const scripts = readdirSync("dist").filter((name) => name.endsWith(".js"));
+writeFileSync(
+  "dist/.built",
+  scripts.reduce((hash, name) => hash.update(readFileSync(join("dist", name))), createHash("sha256")).digest("hex"),
+);

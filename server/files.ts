@@ -4,6 +4,7 @@ import writeFileAtomic from "write-file-atomic";
 import { checkStepSize } from "../src/cad/step-text.js";
 import { InputError } from "../src/math/errors.js";
 import { decodeText } from "../src/math/text.js";
+import { MAX_PROGRAM_BYTES } from "../src/nc/read/recorder.js";
 import { MAX_LIBRARY_BYTES } from "../src/tool/libraries/read.js";
 
 export const MAX_JOB_BYTES = 2 ** 20;
@@ -54,6 +55,12 @@ export const readLibraryFile = (path: string): Promise<Buffer> =>
       throw new InputError(`${path} is over ${MAX_LIBRARY_BYTES / 2 ** 20} MB, too large for a tool library.`);
   });
 
+export const readProgramFile = (path: string): Promise<Buffer> =>
+  readChecked(path, (size) => {
+    if (size > MAX_PROGRAM_BYTES)
+      throw new InputError(`${path} is over ${MAX_PROGRAM_BYTES / 2 ** 20} MB. Split the program.`);
+  });
+
 export async function readJsonFile(path: string): Promise<unknown> {
   const bytes = await readChecked(path, (size) => {
     if (size > MAX_JOB_BYTES)
@@ -85,12 +92,13 @@ export function checkOutputFolder(folder: string): Promise<void> {
 }
 
 /** Old files go first, so that a program never sits beside the report of another run. Each write is atomic. */
-export function replaceFiles(folder: string, files: Record<string, string | undefined>): Promise<void> {
+export function replaceFiles(folder: string, files: Record<string, string | Uint8Array | undefined>): Promise<void> {
   return explaining("write to", folder, async () => {
     await mkdir(folder, { recursive: true });
     for (const name of Object.keys(files)) await rm(join(folder, name), { force: true });
     for (const [name, text] of Object.entries(files).reverse()) {
-      if (text !== undefined) await writeFileAtomic(join(folder, name), text);
+      if (text !== undefined)
+        await writeFileAtomic(join(folder, name), typeof text === "string" ? text : Buffer.from(text));
     }
   });
 }

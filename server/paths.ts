@@ -14,4 +14,7 @@ export const VERSION = (JSON.parse(readFileSync(packageFile, "utf8")) as { versi
 /** Where parts, jobs and credentials are kept. */
 export const dataFolder = (): string => process.env.COPEAU_HOME || envPaths("copeau", { suffix: "" }).data;
 
+/** Holds nothing that cannot be made again. */
+export const cacheFolder = (home = dataFolder()): string => process.env.COPEAU_CACHE || join(home, "cache");
+
 export const DEFAULT_PORT = Number(new URL(manifest.actionUrl).port);

@@ -2,8 +2,9 @@
 import { importStep as readPart } from "./cad/import-step.js";
 import type { Part as PartData } from "./geometry/part.js";
 import { listFaces as describeFaces, type FaceInfo } from "./job/faces.js";
+import { writePrograms } from "./job/programs.js";
 import type { Report } from "./job/report.js";
-import { runJob, writePrograms } from "./job/run.js";
+import { runJob } from "./job/run.js";
 import { type JobInput, parseJob } from "./job/schema.js";
 
 export type { OperationReport, Report, ReportProblem } from "./job/report.js";

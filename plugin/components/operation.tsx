@@ -21,6 +21,8 @@ const STRATEGIES: Record<Operation["strategy"], string> = {
   parallel: "Parallel planes",
   isoparametric: "Isoparametric",
   waterline: "Waterline",
+  rough: "Roughing",
+  contour: "Contour",
 };
 
 function proposalOf(session: Session): ProposalView | undefined {

@@ -5,7 +5,7 @@ import { credentialFile } from "../onshape/credentials.js";
 import { Transport } from "../onshape/transport.js";
 import { Usage } from "../onshape/usage.js";
 import { DEFAULT_PORT, dataFolder } from "../paths.js";
-import { printable } from "./plan.js";
+import { printable } from "./results.js";
 
 const LOCAL_TIMEOUT_MS = 3000;
 

@@ -4,14 +4,7 @@ import { type FieldPath, JOB_VERSION, type Job, jobSchema, operationSchema, pars
 
 export type Flags = Record<string, string | boolean | object | undefined>;
 
-const {
-  $schema: _schema,
-  version: _version,
-  part: _part,
-  stock: _stock,
-  operations: _operations,
-  ...setupFields
-} = jobSchema.shape;
+const { $schema: _schema, version: _version, part: _part, operations: _operations, ...setupFields } = jobSchema.shape;
 const { lostFaces: _lostFaces, ...operationFields } = operationSchema.shape;
 
 const kebab = (key: string): string => key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);

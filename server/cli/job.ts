@@ -10,7 +10,7 @@ import { isToolSpec, ToolStore } from "../stores/tools.js";
 import { type Flags, jobFromFlags, withFlags } from "./flags.js";
 
 /** A tool as given, or the sizes of the library's tool of that name. */
-async function toolNamed<T>(tool: T, where: string): Promise<T | ToolSpec> {
+export async function toolNamed<T>(tool: T, where: string): Promise<T | ToolSpec> {
   if (typeof tool !== "string" || isToolSpec(tool)) return tool;
   const found = await new ToolStore(dataFolder()).find(tool);
   if (found || tool.includes(":")) return found ?? tool;

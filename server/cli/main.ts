@@ -5,7 +5,8 @@ import { quote } from "../../src/math/text.js";
 import { VERSION } from "../paths.js";
 import { facesCommand } from "./faces.js";
 import { type Flags, jobOptions } from "./flags.js";
-import { planCommand, printable } from "./plan.js";
+import { planCommand, sequenceCommand } from "./plan.js";
+import { printable } from "./results.js";
 import type { SetupFlags } from "./setup.js";
 import { addTool, importTools, listTools, removeTool } from "./tools.js";
 
@@ -57,11 +58,17 @@ program
   .option("--json", "print JSON")
   .action(facesCommand);
 
-const plan = program
-  .command("plan")
+const withResults = (command: Command): Command =>
+  command
+    .option("--out <folder>", "where to write the results")
+    .option("--stl", "also write the stock that is left, as stock.stl")
+    .option("--zoom <x,y,z[,size]>", "also simulate a small patch at micron steps, as zoom.png and zoom.csv")
+    .option("--threads <count>", "how many cores to use (default: all, up to 8)");
+
+const plan = withResults(program.command("plan"))
   .description("plan and verify toolpaths, and write the programs and reports")
   .argument("<input>", "a STEP file, or a job file (.json)")
-  .option("--out <folder>", "where to write the results")
+  .option("--whole", "machine the whole part from its stock, by the proposed sequence")
   .option("--rest-tool <value>", "add a rest operation with this tool, or auto")
   .option("--force", "write the programs even if unsafe or out of tolerance")
   .addHelpText(
@@ -72,6 +79,32 @@ const plan = program
     process.exitCode = await planCommand(input, flags);
   });
 for (const option of jobOptions()) plan.addOption(option);
+
+const SETTINGS = ["up", "origin", "stock", "fixtures", "scallop", "tolerance", "formTolerance"];
+
+const sequence = program
+  .command("sequence")
+  .description("propose the operations from a block to the part, and print them as a job file")
+  .argument("<input>", "a STEP file, or a job file (.json)")
+  .action(sequenceCommand);
+for (const option of jobOptions())
+  sequence.addOption(option.hideHelp(![...SETTINGS, "material"].includes(option.attributeName())));
+
+const verify = withResults(program.command("verify"))
+  .description("verify a program from elsewhere against a part")
+  .argument("<part>", "a STEP file, or a job file (.json)")
+  .argument("<program>", "APT in the part's coordinates, or ISO G-code in the set-up's frame")
+  .option(
+    "--tool <spec>",
+    "its tool; or, once for each, 2=ball:d6 for T2 (default: the CUTTER of an APT file)",
+    (spec, before: string[] = []) => [...before, spec],
+  )
+  .action(async (input: string, path: string, flags: Flags) => {
+    process.exitCode = await (await import("./verify.js")).verifyCommand(input, path, flags);
+  });
+const VERIFIED = [...SETTINGS, "faces", "flip", "strategy", "allowance"];
+for (const option of jobOptions())
+  if (option.attributeName() !== "tool") verify.addOption(option.hideHelp(!VERIFIED.includes(option.attributeName())));
 
 const compare = program
   .command("compare")

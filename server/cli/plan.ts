@@ -1,67 +1,53 @@
-import type { Report } from "../../src/job/report.js";
 import { runJob } from "../../src/job/run.js";
+import { stockOf } from "../../src/job/scene.js";
+import { proposeSequence } from "../../src/job/sequence.js";
 import { InputError } from "../../src/math/errors.js";
-import { formatToolSpec } from "../../src/tool/spec.js";
 import { isExportable } from "../../src/verify/problem.js";
-import { checkOutputFolder, replaceFiles } from "../files.js";
-import { RESULT_FILES, resultFiles } from "../report/files.js";
-import { microns } from "../report/palette.js";
-import { formatShare, verdictOf } from "../report/verdict.js";
+import { resultFiles } from "../report/files.js";
+import { leftOutNote } from "../report/verdict.js";
 import type { Flags } from "./flags.js";
 import { readJob } from "./job.js";
 import { loadPart } from "./part.js";
-import { withProgress } from "./progress.js";
+import { runAndWrite } from "./results.js";
 
-/** Control characters in a name would be commands to the terminal. */
-export const printable = (text: string): string => text.replace(/\p{Cc}/gu, " ");
+/** A proposed sequence picks these itself, so a flag that gives one would be lost. */
+const CHOSEN = ["faces", "strategy", "tool", "restTool", "allowance", "stepDown", "stepOver", "feed", "spindle"];
 
-function summary(report: Report): string[] {
-  const { title, detail, time, notes } = verdictOf(report);
-  const lines = [`${title}. ${detail}${report.status === "empty" ? "" : ` About ${time} on ${report.machine}.`}`];
-  report.operations.forEach(({ name, tool, error, unreached, feedLength, reason, method, passes }, index) => {
-    const { shape, diameter, fluteLength, stickOut } = tool;
-    const corner = shape === "bull" || shape === "taper" ? tool.cornerRadius : undefined;
-    const spec = formatToolSpec({
-      shape,
-      diameter,
-      cornerRadius: corner,
-      taperAngle: tool.taperAngle || undefined,
-      fluteLength,
-      stickOut,
-    });
-    lines.push(
-      `  ${index + 1}. ${name}, ${spec}. ${reason}`,
-      `     gouge ${microns(error.gouge)} µm, left ${microns(error.left)} µm, unreached ${formatShare(unreached)}, ${Math.round(feedLength)} mm at feed${method ? `; ${method}, ${passes} ${passes === 1 ? "pass" : "passes"}` : ""}`,
-    );
-  });
-  for (const { status, message, remedy, point, operation } of report.problems) {
-    const owner = report.operations.length > 1 ? `Operation ${operation + 1}: ` : "";
-    const where = point ? ` At (${point.map((value) => value.toFixed(1)).join(", ")}).` : "";
-    lines.push(`${isExportable(status) ? "Warning" : "Problem"}: ${owner}${message}${where} ${remedy}`);
-  }
-  return [...lines, ...notes.map((note) => `Note: ${note}`)];
+function forWholePart(flags: Flags): Flags {
+  const given = CHOSEN.find((key) => flags[key] !== undefined && !(key === "faces" && flags.faces === "all"));
+  if (!given) return { ...flags, faces: "all" };
+  throw new InputError(
+    `The proposed sequence chooses its own ${given.replace(/[A-Z]/g, " $&").toLowerCase()}. Save it with "copeau sequence", and edit that.`,
+  );
 }
 
 /** Returns the exit code. */
 export async function planCommand(input: string, flags: Flags): Promise<number> {
-  const { job, partPath } = await readJob(input, flags);
-  if (typeof flags.out !== "string" || flags.out === "")
-    throw new InputError("--out is missing. Name the folder for the results.");
-  await checkOutputFolder(flags.out);
-
-  const { result, files } = await withProgress(async (onProgress) => {
-    const part = await loadPart(partPath);
-    const planned = runJob(part, job, onProgress);
-    onProgress({ share: 1, stage: "Writing" });
-    return { result: planned, files: resultFiles(part, planned, flags.force === true) };
+  const { job, partPath } = await readJob(input, flags.whole ? forWholePart(flags) : flags);
+  if (flags.stl && !flags.whole && !stockOf(job))
+    throw new InputError("--stl needs a stock. Give one, such as --stock box.");
+  let leftOut: number[] = [];
+  return runAndWrite(flags, {
+    partPath,
+    run(part, onProgress) {
+      const sequence = flags.whole ? proposeSequence(part, job) : { job, leftOut };
+      ({ leftOut } = sequence);
+      return runJob(part, sequence.job, onProgress);
+    },
+    filesOf: (part, result) => resultFiles(part, result, flags.force === true),
+    closing: ({ status }) => [
+      ...leftOutNote(leftOut),
+      ...(isExportable(status) || flags.force || status === "empty"
+        ? []
+        : ["No program was written. --force writes it anyway."]),
+    ],
   });
-  await replaceFiles(flags.out, files);
+}
 
-  const { status } = result.report;
-  const lines = summary(result.report);
-  lines.push(`Wrote ${RESULT_FILES.filter((name) => files[name] !== undefined).join(", ")} to ${flags.out}.`);
-  if (!isExportable(status) && !flags.force && status !== "empty")
-    lines.push("No program was written. --force writes it anyway.");
-  console.log(lines.map(printable).join("\n"));
-  return isExportable(status) ? 0 : 1;
+/** Prints a job file. */
+export async function sequenceCommand(input: string, flags: Flags): Promise<void> {
+  const { job, partPath } = await readJob(input, forWholePart(flags));
+  const sequence = proposeSequence(await loadPart(partPath), job);
+  console.log(JSON.stringify(sequence.job, null, 2));
+  for (const note of leftOutNote(sequence.leftOut)) console.error(note);
 }

@@ -16,7 +16,7 @@ import { SignIn } from "../onshape/sign-in.js";
 import { Transport } from "../onshape/transport.js";
 import { Usage } from "../onshape/usage.js";
 import { DEFAULT_PORT, dataFolder, inPackage } from "../paths.js";
-import { printable } from "./plan.js";
+import { printable } from "./results.js";
 
 export interface SetupFlags {
   server?: string;

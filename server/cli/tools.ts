@@ -7,7 +7,7 @@ import { formatToolSpec } from "../../src/tool/spec.js";
 import { readLibraryFile } from "../files.js";
 import { dataFolder } from "../paths.js";
 import { ToolStore } from "../stores/tools.js";
-import { printable } from "./plan.js";
+import { printable } from "./results.js";
 
 const store = (): ToolStore => new ToolStore(dataFolder());
 

@@ -1,5 +1,5 @@
 import type { Part } from "../../src/geometry/part.js";
-import type { JobResult } from "../../src/job/run.js";
+import type { JobResult } from "../../src/job/outcome.js";
 import { InputError } from "../../src/math/errors.js";
 import { formatMm } from "../../src/math/text.js";
 import { distance, lerp, nearestOnSegment, type Vec3 } from "../../src/math/vec3.js";

@@ -1,8 +1,8 @@
 import { type Face, surfacePointAt, type Uv } from "../../src/geometry/face.js";
 import { type Mesh, meshFaces, triangleArea } from "../../src/geometry/mesh/mesh.js";
 import { type Part, totalArea } from "../../src/geometry/part.js";
+import type { JobResult } from "../../src/job/outcome.js";
 import type { ErrorRange } from "../../src/job/report.js";
-import type { JobResult } from "../../src/job/run.js";
 import { minBy } from "../../src/math/solvers.js";
 import { add, addScaled, distance, readVec, scale, type Vec3 } from "../../src/math/vec3.js";
 import { colourAt, legendPosition, microns, type Rgb, rgbOf, UNREACHED_COLOUR } from "../report/palette.js";

@@ -1,8 +1,8 @@
 import type { JSX } from "preact";
 import { renderToStaticMarkup } from "preact-render-to-string";
 import type { Part } from "../../src/geometry/part.js";
+import type { JobResult } from "../../src/job/outcome.js";
 import type { OperationReport, ReportProblem } from "../../src/job/report.js";
-import type { JobResult } from "../../src/job/run.js";
 import { formatMm } from "../../src/math/text.js";
 import { VERSION } from "../paths.js";
 import { legendFor, microns } from "./palette.js";
@@ -35,6 +35,9 @@ function rowsOf({ tool, error, allowed, ...operation }: OperationReport): [strin
     ["Material left", `${microns(error.left)} µm (${microns(allowed.left)} allowed), where the tool reaches`],
     ["Unreached", formatShare(operation.unreached)],
     ["Stock to leave", formatMm(operation.allowance)],
+    ...(operation.removed === undefined
+      ? []
+      : [["Removed", `${Math.round(operation.removed)} mm³`] as [string, string]]),
     ["Faces", operation.faces.join(", ")],
     [
       `Tool T${operation.toolNumber}`,
@@ -150,8 +153,8 @@ export function reportPage(part: Part, result: JobResult): string {
           <Operation key={index} part={part} result={result} index={index} />
         ))}
         <footer>
-          Copeau {VERSION}. The error is that of the toolpath alone, with a rigid tool on a perfect machine. Stock,
-          clamps and the table are not modelled. Times leave out acceleration and tool changes.
+          Copeau {VERSION}. The error is that of the toolpath alone, with a rigid tool on a perfect machine. The table
+          is not modelled. Times leave out acceleration and tool changes.
         </footer>
       </body>
     </html>

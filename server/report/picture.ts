@@ -89,7 +89,7 @@ export class Picture {
     }
   }
 
-  drawLine(from: Vec3, to: Vec3, colour: Rgb): void {
+  drawLine(from: Vec3, to: Vec3, colour: Rgb, { overAll = false } = {}): void {
     const [a, b] = [this.project(from), this.project(to)];
     const steps = Math.ceil(Math.max(1, Math.abs(b[0] - a[0]), Math.abs(b[1] - a[1])));
     for (let step = 0; step <= steps; step++) {
@@ -97,7 +97,7 @@ export class Picture {
       const y = Math.round(a[1] + ((b[1] - a[1]) * step) / steps);
       if (x < 0 || y < 0 || x >= this.width || y >= this.height) continue;
       // A line on a face wins over the face.
-      if (a[2] + ((b[2] - a[2]) * step) / steps + 4 > this.depths[y * this.width + x])
+      if (overAll || a[2] + ((b[2] - a[2]) * step) / steps + 4 > this.depths[y * this.width + x])
         this.paint(y * this.width + x, colour, 1);
     }
   }

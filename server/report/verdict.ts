@@ -32,12 +32,15 @@ export const formatShare = (share: number): string => `${Number((100 * share).to
 export function verdictOf(report: Report): Verdict {
   const excess = ({ error, allowed }: OperationReport): number =>
     Math.max(error.gouge - allowed.gouge, error.left - allowed.left);
+  // Roughing leaves stairs and corners for the finishing, if there is any.
+  const finishing = report.operations.filter(({ strategy }) => strategy !== "rough");
+  const last = finishing.length > 0 ? finishing : report.operations.slice(-1);
   const worst = minBy(report.operations, (operation) => -excess(operation)) as OperationReport;
   const gouge = Math.max(...report.operations.map(({ error }) => error.gouge));
-  const left = Math.max(...report.operations.map(({ error }) => error.left));
+  const left = Math.max(...last.map(({ error }) => error.left));
   const by = report.status === "out-of-tolerance" ? ` by ${microns(excess(worst))} µm` : "";
-  const least = 1 - Math.max(...report.operations.map(({ unreached, status }) => (status === "ok" ? 0 : unreached)));
-  const reached = report.status === "incomplete" ? ` (${Math.floor(100 * least)}\u00a0%)` : "";
+  const least = 1 - Math.max(...last.map(({ unreached, status }) => (status === "ok" ? 0 : unreached)));
+  const reached = report.status === "incomplete" && least < 1 ? ` (${Math.floor(100 * least)}\u00a0%)` : "";
   const measured = `At most ${microns(gouge)} µm too deep and ${microns(left)} µm left.`;
   const failed = report.status === "unsafe" || report.status === "empty";
   return {
@@ -46,4 +49,13 @@ export function verdictOf(report: Report): Verdict {
     time: formatTime(report.seconds),
     notes: holdingNotes(report),
   };
+}
+
+/** What a proposed sequence does not finish. */
+export function leftOutNote(faces: readonly number[]): string[] {
+  if (faces.length === 0) return [];
+  const listed = faces.slice(0, 20).join(", ") + (faces.length > 20 ? ` and ${faces.length - 20} more` : "");
+  return [
+    `No operation is meant for ${faces.length === 1 ? "face" : "faces"} ${listed}: hidden in this set-up, or too small for the tools.`,
+  ];
 }

@@ -1,7 +1,8 @@
 import { next } from "../../src/geometry/mesh/half-edges.js";
 import type { Mesh } from "../../src/geometry/mesh/mesh.js";
-import type { Part } from "../../src/geometry/part.js";
-import type { JobResult } from "../../src/job/run.js";
+import { diagonalOf, type Part } from "../../src/geometry/part.js";
+import type { JobResult } from "../../src/job/outcome.js";
+import { furnish } from "../../src/job/scene.js";
 import { add, addScaled, cross, length, readVec, reject, scale, unit, type Vec3 } from "../../src/math/vec3.js";
 import { CUT, poseAt, RAPID } from "../../src/path/toolpath.js";
 import { colourAt, legendPosition, type Rgb, rgbOf, UNREACHED_COLOUR } from "./palette.js";
@@ -10,6 +11,9 @@ import { Picture } from "./picture.js";
 const SIZE = [640, 480] as const;
 const [PART, SELECTED, EDGE, UNREACHED] = ["#c3c7cd", "#e9ebee", "#555a63", UNREACHED_COLOUR].map(rgbOf);
 const [CUTS, LEADS, RAPIDS] = ["#0b5cad", "#1a9c6b", "#e08a1e"].map(rgbOf);
+
+const FIXTURE = rgbOf("#8d7b68");
+const AXES = ["#d01010", "#109030", "#1040e0"].map(rgbOf);
 
 /** From above, and from the side that the selected faces mostly look to. */
 function eyeFor(mesh: Mesh, x: Vec3, z: Vec3): Vec3 {
@@ -29,7 +33,8 @@ function drawEdges(picture: Picture, { edges, positions, triangles }: Mesh): voi
 }
 
 /** An operation's error map and its path, on the part. */
-export function picturesOf(part: Part, result: JobResult, index: number): { map: Picture; path: Picture } {
+export function picturesOf(model: Part, result: JobResult, index: number): { map: Picture; path: Picture } {
+  const part = furnish(model, result.job);
   const { mesh, map, motion } = result.operations[index];
   const { allowed, faces } = result.report.operations[index];
   const { x, z } = result.report.setup;
@@ -62,4 +67,40 @@ export function picturesOf(part: Part, result: JobResult, index: number): { map:
     path.drawLine(poseAt(motion.path, move - 1).tip, poseAt(motion.path, move).tip, colour);
   }
   return { map: errorMap, path };
+}
+
+/** The part and its fixtures in the box of the stock, with the machine's axes at the work zero. */
+export function setupPicture(model: Part, { job, report: { setup, stock } }: JobResult): Picture {
+  const part = furnish(model, job);
+  const axes = [setup.x, cross(setup.z, setup.x), setup.z] as const;
+  const cornerOf = (bits: number): Vec3 =>
+    axes.reduce(
+      (point, axis, k) => addScaled(point, axis, stock?.[bits & (1 << k) ? "max" : "min"][k] ?? 0),
+      setup.origin,
+    );
+  const corners = [0, 1, 2, 3, 4, 5, 6, 7].map(cornerOf);
+  const ends = axes.map((axis) => addScaled(setup.origin, axis, diagonalOf(part.box) / 3));
+  const points = Float64Array.from([...part.mesh.positions, ...corners.flat(), ...ends.flat(), ...setup.origin]);
+  const picture = new Picture(
+    ...SIZE,
+    unit(addScaled(addScaled(axes[0], axes[1], -1.6), axes[2], 1.6)),
+    setup.z,
+    points,
+  );
+  picture.drawMesh(
+    part.mesh,
+    (face) => !part.aside?.has(face),
+    () => PART,
+  );
+  picture.drawMesh(
+    part.mesh,
+    (face) => Boolean(part.aside?.has(face)),
+    () => FIXTURE,
+  );
+  drawEdges(picture, part.mesh);
+  corners.forEach((corner, bits) => {
+    for (const bit of [1, 2, 4]) if (!(bits & bit)) picture.drawLine(corner, corners[bits | bit], RAPIDS);
+  });
+  ends.forEach((end, k) => picture.drawLine(setup.origin, end, AXES[k], { overAll: true }));
+  return picture;
 }

@@ -8,9 +8,11 @@ import type { Part } from "../../src/geometry/part.js";
 import { type Job, parseJob } from "../../src/job/schema.js";
 import { InputError } from "../../src/math/errors.js";
 import type { OpenPart } from "../api.js";
+import { cacheFolder } from "../paths.js";
 import type { Workers } from "../workers/pool.js";
 import type { ImportedPart } from "../workers/tasks.js";
 import { readIfPresent } from "./json-file.js";
+import { cached } from "./part-cache.js";
 import type { RunStore } from "./runs.js";
 
 const PARTS_IN_MEMORY = 4;
@@ -34,7 +36,9 @@ export class PartStore {
   }
 
   private load(id: string, bytes: Uint8Array): Promise<ImportedPart> {
-    const loading = this.loaded.get(id) ?? this.workers.importPart(bytes);
+    const loading =
+      this.loaded.get(id) ??
+      cached(cacheFolder(this.home), "part and view", bytes, () => this.workers.importPart(bytes));
     this.loaded.set(id, loading);
     loading.catch(() => this.loaded.delete(id));
     for (const oldest of [...this.loaded.keys()].slice(0, -PARTS_IN_MEMORY)) this.loaded.delete(oldest);
@@ -75,8 +79,7 @@ export class PartStore {
     return found && job && { ...found.view, id, job, run: runs.latestOn(id)?.id };
   }
 
-  /** False once the saved job has changed: a result of `job` is then stale. */
-  /** A run's job comes in two forms: as it was given, and as it was planned. */
+  /** False once the saved job is none of a run's two forms, as given and as planned: its result is then stale. */
   async isCurrent(id: string, ...forms: Job[]): Promise<boolean> {
     const saved = await this.job(id);
     return forms.some((job) => isDeepStrictEqual(saved, JSON.parse(JSON.stringify(job))));

@@ -40,6 +40,8 @@ export interface Part extends Brep {
   /** The collision model: every face, as curved triangles. */
   mesh: Mesh;
   tree: PatchTree;
+  /** The faces that are not the part's own, with what they belong to: a fixture, or the stock. */
+  aside?: ReadonlyMap<number, string>;
 }
 
 /** What the collision model aims to stay within, mm. */
@@ -49,7 +51,7 @@ export const TANGENT_WITHIN = toRadians(2);
 const SMALLEST_HOLE = 0.01;
 const SIZE_RANGE = [0.01, 20_000] as const;
 
-function boxOf(...lists: ArrayLike<number>[]): Part["box"] {
+export function boxOf(...lists: ArrayLike<number>[]): Part["box"] {
   const box = emptyBoxes(1);
   for (const points of lists) {
     for (let i = 0; i < points.length; i += 3) growBox(box, 0, points[i], points[i + 1], points[i + 2]);
@@ -123,6 +125,8 @@ export function extentAlong(part: Part, direction: Vec3): number {
   }
   return furthest;
 }
+
+export const machinableFaces = (part: Part): Face[] => part.faces.filter(({ id }) => !part.aside?.has(id));
 
 export function totalArea(part: Part, faces: readonly Face[]): number {
   return faces.reduce((sum, face) => sum + part.areas[face.id - 1], 0);

@@ -7,9 +7,10 @@ import { METHOD_NAMES, type MethodName } from "../strategies/flank/options.js";
 import type { ToolSpec } from "../tool/spec.js";
 import type { Status } from "../verify/problem.js";
 import { type Attempt, findLargestTool, type LargestTool, MAX_ATTEMPTS } from "./largest-tool.js";
+import type { JobResult } from "./outcome.js";
 import { resolveOperation } from "./resolve.js";
 import type { RulingProfile } from "./rulings.js";
-import { type JobProgress, type JobResult, runJob } from "./run.js";
+import { type JobProgress, runJob } from "./run.js";
 import type { Job, Operation } from "./schema.js";
 import { settleUp } from "./settle.js";
 

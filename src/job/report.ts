@@ -21,7 +21,8 @@ export interface ReportProblem extends Problem {
 export interface OperationReport {
   name: string;
   status: Status;
-  strategy: StrategyName;
+  /** `program` for one that was read from a file. */
+  strategy: StrategyName | "program";
   /** Why this strategy and tool. */
   reason: string;
   /** Of flank milling: the positioning, and the most passes on any wall. */
@@ -46,11 +47,25 @@ export interface OperationReport {
   /** mm. */
   feedLength: number;
   moves: number;
+  /** From the stock, if there is one, mm³. */
+  removed?: number;
   /** How far cutter, shank or holder go below the lowest point of the part, mm. It must be held at least that high. */
   belowPart: number;
   /** At programmed speed, without acceleration. */
   seconds: number;
   layers: { toolpath: ErrorRange };
+}
+
+export interface StockReport {
+  shape: "box" | "cylinder" | "body";
+  /** Its box along the machine's axes, from the work zero, mm. */
+  min: Vec3;
+  max: Vec3;
+  /** Before and after the job, mm³. */
+  volume: number;
+  volumeLeft: number;
+  /** The pitch of its model, mm. */
+  resolution: number;
 }
 
 export interface Report {
@@ -60,6 +75,7 @@ export interface Report {
   machine: MachineName;
   /** The work zero and the machine's X and Z directions, in the part's coordinates. */
   setup: { origin: Vec3; x: Vec3; z: Vec3 };
+  stock?: StockReport;
   seconds: number;
   problems: ReportProblem[];
   operations: OperationReport[];

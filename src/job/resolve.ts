@@ -1,17 +1,22 @@
 import { MATERIALS, speedsFor } from "../cutting/materials.js";
-import { flipFaces, type Part } from "../geometry/part.js";
+import { flipFaces, machinableFaces, type Part } from "../geometry/part.js";
 import { MACHINES, type Machine } from "../machine/machine.js";
+import { setupFor } from "../machine/setup.js";
 import { InputError } from "../math/errors.js";
 import { unit } from "../math/vec3.js";
 import { type Proposal, propose } from "../strategies/propose.js";
 import type { Question, Request } from "../strategies/strategy.js";
 import { STRATEGIES, type StrategyName } from "../strategies/table.js";
 import { resolveTool } from "../tool/spec.js";
+import { Memo } from "./memo.js";
+import { blankOf, furnish, stockOf } from "./scene.js";
 import type { Job, Operation, SetJob } from "./schema.js";
 
 export interface ResolvedOperation extends Proposal {
   name: string;
   request: Request;
+  /** Stands for all that the request depends on. */
+  id: number;
 }
 
 const NAMES: Record<StrategyName, string> = {
@@ -20,6 +25,8 @@ const NAMES: Record<StrategyName, string> = {
   parallel: "Parallel finishing",
   isoparametric: "Isoparametric finishing",
   waterline: "Waterline finishing",
+  rough: "Roughing",
+  contour: "Contour",
 };
 
 export function selectFaces(part: Part, { faces, flip, lostFaces }: Operation): Pick<Request, "part" | "faces"> {
@@ -28,13 +35,16 @@ export function selectFaces(part: Part, { faces, flip, lostFaces }: Operation): 
       `The model no longer has ${lostFaces} of this operation's faces. Select its faces again, or keep the rest.`,
     );
   }
-  const ids = faces === "all" ? part.faces.map((face) => face.id) : faces;
+  const ids = faces === "all" ? machinableFaces(part).map((face) => face.id) : faces;
   if (ids.length === 0) throw new InputError("No face is selected. Select the faces to machine.");
   const unknown = ids.find((id) => id > part.faces.length);
   if (unknown) {
     const known = part.faces.length === 1 ? "only face 1" : `faces 1 to ${part.faces.length}`;
     throw new InputError(`There is no face ${unknown}: the part has ${known}. "copeau faces" lists them.`);
   }
+  const aside = ids.find((id) => part.aside?.has(id));
+  if (aside)
+    throw new InputError(`Face ${aside} belongs to ${part.aside?.get(aside)}, which is not machined. Leave it out.`);
   const onSolid = flip && ids.find((id) => part.faces[id - 1].onSolid);
   if (onSolid)
     throw new InputError(`Face ${onSolid} belongs to a solid, so its other side is inside the part. Flip only sheets.`);
@@ -42,11 +52,16 @@ export function selectFaces(part: Part, { faces, flip, lostFaces }: Operation): 
   return { part: sided, faces: ids.map((id) => sided.faces[id - 1]) };
 }
 
-/** The operations whose result a rest operation builds on: those before it that leave no more stock. */
+/** The operations whose result a rest finishing builds on: the finishing ones before it that leave no more stock. */
 export function restBasis(job: Job, index: number): number[] {
-  const { rest, allowance } = job.operations[index];
+  const { allowance, strategy } = job.operations[index];
+  const rest = job.operations[index].rest && strategy !== "rough";
   const basis = [...job.operations.keys()].filter(
-    (other) => rest && other < index && job.operations[other].allowance <= allowance,
+    (other) =>
+      rest &&
+      other < index &&
+      job.operations[other].allowance <= allowance &&
+      job.operations[other].strategy !== "rough",
   );
   if (!rest || basis.length > 0) return basis;
   throw new InputError(
@@ -54,17 +69,42 @@ export function restBasis(job: Job, index: number): number[] {
   );
 }
 
+/** The fields of a job that its paths depend on. */
+export const settingsOf = (job: Job): unknown => [job.up, job.machine, job.material, job.fixtures, stockOf(job)];
+
+/** The stock model knows what earlier operations left. Without one, their allowances stand for it. */
+function leftoverOf(job: Job, operation: Operation): number {
+  const earlier = stockOf(job) ? [] : job.operations.slice(0, job.operations.indexOf(operation));
+  return Math.max(0, ...earlier.map((own) => own.allowance - operation.allowance));
+}
+
 export function questionOf(part: Part, job: SetJob, operation: Operation): Question {
   const { tolerance, scallop, formTolerance, allowance, method, fit, direction, tipClearance } = operation;
   const { sweep, planesOn, along, firstEdge } = operation;
-  const earlier = job.operations.slice(0, job.operations.indexOf(operation));
-  const leftover = Math.max(0, ...earlier.map((own) => own.allowance - allowance));
+  const { stepDown, stepOver, pattern, entry } = operation;
   const { table }: Machine = MACHINES[job.machine === "auto" ? "generic-ac" : job.machine];
-  const setup = { up: unit(job.up), stock: job.stock, leftover, maxTilt: table?.maxTilt ?? 0 };
+  const { axes } = setupFor(unit(job.up), job.origin);
+  const setup = {
+    up: axes[2],
+    axes,
+    stock: blankOf(part, job)?.box,
+    leftover: leftoverOf(job, operation),
+    maxTilt: table?.maxTilt ?? 0,
+  };
   const passes = operation.passes ?? (method === "optimal" ? "auto" : 1);
   const flank = { formTolerance, method, fit, passes, tipClearance, holderFixed: operation.tool !== undefined };
   const finish = { scallop, sweep, planesOn, along, firstEdge };
-  return { ...selectFaces(part, operation), ...setup, ...flank, ...finish, direction, tolerance, allowance };
+  const rough = { stepDown, stepOver, pattern, entry };
+  return {
+    ...selectFaces(furnish(part, job), operation),
+    ...setup,
+    ...flank,
+    ...finish,
+    ...rough,
+    direction,
+    tolerance,
+    allowance,
+  };
 }
 
 /** Settles all that an operation leaves open. Throws an `InputError` if it cannot be planned. */
@@ -73,34 +113,40 @@ export function resolveOperation(
   job: SetJob,
   index: number,
   before: readonly ResolvedOperation[] = [],
+  memo = new Memo(),
 ): ResolvedOperation {
   const operation = job.operations[index];
-  const { feed, spindle } = operation;
-  const question = questionOf(part, job, operation);
-  const diameters = restBasis(job, index).map(
+  const { name, ...inputs } = operation;
+  const isRough = operation.strategy === "rough";
+  const roughs = [...job.operations.keys()].filter(
+    (other) => other < index && job.operations[other].strategy === "rough",
+  );
+  const diameters = (isRough && operation.rest ? roughs : restBasis(job, index)).map(
     (other) => (before.at(other) ?? resolveOperation(part, job, other)).tool.diameter,
   );
-  if (diameters.length > 0) {
-    if (operation.strategy === "flank")
-      throw new InputError("Rest finishing uses the end of the tool. Choose another strategy than flank.");
-    // A tool leaves up to about its radius in a corner, and rapids must keep off that.
-    question.leftover = Math.max(question.leftover, Math.min(...diameters) / 2);
-    question.earlierDiameter = Math.min(...diameters);
-  }
-  const proposal = propose(question, operation.strategy, operation.tool);
-  const tool = resolveTool(proposal.tool);
-  const machine = MACHINES[job.machine === "auto" ? "generic-3axis" : job.machine];
-  const speeds = speedsFor(MATERIALS[job.material], tool, machine, {
-    feed: feed && feed / 60,
-    spindle: spindle && spindle / 60,
+  const { id, value } = memo.keep("resolve", [settingsOf(job), inputs, leftoverOf(job, operation), diameters], () => {
+    const { feed, spindle, strategy } = operation;
+    const question = questionOf(part, job, operation);
+    if (diameters.length > 0) {
+      if (strategy === "flank" || strategy === "contour")
+        throw new InputError(`Rest finishing uses the end of the tool. Choose another strategy than ${strategy}.`);
+      // A tool leaves up to about its radius in a corner, and rapids must keep off that.
+      question.leftover = Math.max(question.leftover, Math.min(...diameters) / 2);
+      question.earlierDiameter = Math.min(...diameters);
+    }
+    const proposal = propose(question, strategy, operation.tool);
+    const tool = resolveTool(proposal.tool);
+    const machine = MACHINES[job.machine === "auto" ? "generic-3axis" : job.machine];
+    const speeds = speedsFor(MATERIALS[job.material], tool, machine, {
+      feed: feed && feed / 60,
+      spindle: spindle && spindle / 60,
+    });
+    const request = { ...question, tool, speeds };
+    STRATEGIES[proposal.strategy].check(request);
+    return { ...proposal, request };
   });
-  const request = { ...question, tool, speeds };
-  STRATEGIES[proposal.strategy].check(request);
-  return {
-    ...proposal,
-    name: operation.name?.trim() || (operation.rest ? "Rest finishing" : NAMES[proposal.strategy]),
-    request,
-  };
+  const usual = operation.rest ? `Rest ${isRough ? "roughing" : "finishing"}` : NAMES[value.strategy];
+  return { ...value, id, name: name?.trim() || usual };
 }
 
 /** Names the operation in a refusal, if the job has several. */
@@ -114,9 +160,9 @@ export function inOperation<T>(job: Job, index: number, work: () => T): T {
 }
 
 /** Resolves all operations before any is planned, so that bad input is refused at once. */
-export function resolveJob(part: Part, job: SetJob): ResolvedOperation[] {
+export function resolveJob(part: Part, job: SetJob, memo?: Memo): ResolvedOperation[] {
   const resolved: ResolvedOperation[] = [];
   for (const index of job.operations.keys())
-    resolved.push(inOperation(job, index, () => resolveOperation(part, job, index, resolved)));
+    resolved.push(inOperation(job, index, () => resolveOperation(part, job, index, resolved, memo)));
   return resolved;
 }

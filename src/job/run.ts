@@ -1,28 +1,27 @@
-import { surfacePointAt } from "../geometry/face.js";
-import type { Mesh } from "../geometry/mesh/mesh.js";
-import { type Part, sampleFace } from "../geometry/part.js";
+import { intoAxes } from "../geometry/frame.js";
+import type { Part } from "../geometry/part.js";
 import { MACHINES, type MachineName } from "../machine/machine.js";
-import { firstLeaning, type Motion, planMotion } from "../machine/motion.js";
+import { firstLeaning, planMotion } from "../machine/motion.js";
 import { setupFor } from "../machine/setup.js";
-import { minBy } from "../math/solvers.js";
 import { rounded } from "../math/text.js";
-import { addScaled, dot, toDegrees, unit, type Vec3 } from "../math/vec3.js";
-import { writeApt } from "../nc/apt.js";
-import { POSTS } from "../nc/posts.js";
-import type { Program } from "../nc/program.js";
-import { feedLength } from "../path/toolpath.js";
-import type { Plan, Request } from "../strategies/strategy.js";
+import { unit, type Vec3 } from "../math/vec3.js";
+import { cutLines, type Toolpath } from "../path/toolpath.js";
+import type { Plan } from "../strategies/strategy.js";
 import { STRATEGIES } from "../strategies/table.js";
-import { clearingStickOut, depthBelowPart } from "../verify/collisions.js";
+import type { Tool } from "../tool/tool.js";
+import { clearingStickOut } from "../verify/collisions.js";
 import { splitIntoPieces } from "../verify/pieces.js";
-import { isExportable, type Problem, STATUSES, worstStatus } from "../verify/problem.js";
+import { verifySampled } from "../verify/sampled.js";
 import type { Progress } from "../verify/target.js";
 import { type Verification, verify } from "../verify/verify.js";
-import { holdingNotes, type OperationReport, REPORT_VERSION, type Report } from "./report.js";
-import { resolveJob, restBasis } from "./resolve.js";
-import { profileRulings, type RulingProfile } from "./rulings.js";
-import type { Job, SetJob } from "./schema.js";
+import { type Kept, Memo } from "./memo.js";
+import { type JobResult, nothingCut, type Outcome, resultOf } from "./outcome.js";
+import { type ResolvedOperation, resolveJob, restBasis, settingsOf } from "./resolve.js";
+import { profileRulings } from "./rulings.js";
+import { blankOf } from "./scene.js";
+import type { Job } from "./schema.js";
 import { settleJob } from "./settle.js";
+import { type Cut, heavyCut, StockKeeper } from "./stock-keeper.js";
 
 export interface JobProgress {
   /** From 0 to 1, over the whole job. */
@@ -30,181 +29,166 @@ export interface JobProgress {
   stage: string;
 }
 
-export interface JobResult {
-  /** As planned: with its set-up chosen, and its faces sorted into operations. */
-  job: SetJob;
-  report: Report;
-  operations: { motion: Motion; mesh: Mesh; map: Float32Array; rulings: RulingProfile[] }[];
+export interface RunOptions {
+  /** Profile the rulings of flank operations. */
+  rulings?: boolean;
+  /** Holds the work of the last job on this part. */
+  memo?: Memo;
+  /** Told each operation's passes long before they are verified: a quick draft perhaps, then the planned ones. */
+  onPasses?: (operation: number, lines: Vec3[][]) => void;
 }
 
 /** The share of a job's time that planning takes; verifying takes the rest. */
-const PLANNING_SHARE = 0.6;
+const PLANNING_SHARE = 0.65;
+/** Roughing that leaves this share of its faces unreached has only skimmed the stock above them. */
+const NONE_REACHED = 0.98;
 
-const roundedPoint = ([x, y, z]: Vec3, decimals: number): Vec3 => [
-  rounded(x, decimals),
-  rounded(y, decimals),
-  rounded(z, decimals),
-];
+/** An operation that is planned, and run through the stock if there is one. */
+interface Staged extends ResolvedOperation {
+  plan: Kept<Plan>;
+  cut?: Kept<Cut>;
+  path: Toolpath;
+}
 
-/** Plans every operation, fits it to the machine, and verifies what the machine would then run. Rulings are profiled on request. */
+/** Names a stage, and maps an operation's progress into its share of the whole. */
+export function stager(
+  count: number,
+  onProgress: (progress: JobProgress) => void,
+): (verb: string, index: number, from: number, span: number, part?: readonly [number, number]) => Progress {
+  return (verb, index, from, span, [start, end] = [0, 1]) => {
+    const stage = count > 1 ? `${verb} operation ${index + 1} of ${count}` : verb;
+    const report = (done: number): void =>
+      onProgress({ share: from + (span * (index + start + done * (end - start))) / count, stage });
+    report(0);
+    return report;
+  };
+}
+
+/** Proposed tools that differ only in stick-out become one. Along a fixed axis, a longer one is no less clear. */
+function sharedTools(staged: readonly Staged[], isUpright: (path: Toolpath) => boolean): Tool[] {
+  const kinds = staged.map(
+    ({ request, path }) => !request.holderFixed && isUpright(path) && JSON.stringify({ ...path.tool, stickOut: 0 }),
+  );
+  return staged.map(({ path: { tool } }, index) =>
+    kinds[index]
+      ? {
+          ...tool,
+          stickOut: Math.max(
+            ...staged.filter((_, other) => kinds[other] === kinds[index]).map(({ path }) => path.tool.stickOut),
+          ),
+        }
+      : tool,
+  );
+}
+
+/** Plans every operation, fits it to the machine, and verifies what the machine would then run. */
 export function runJob(
   part: Part,
   given: Job,
   onProgress: (progress: JobProgress) => void = () => {},
-  wanted = { rulings: false },
+  { rulings = false, memo = new Memo(), onPasses }: RunOptions = {},
 ): JobResult {
-  const job = settleJob(part, given);
-  const resolved = resolveJob(part, job);
+  memo.renew();
+  const job = settleJob(part, given, memo);
+  const resolved = resolveJob(part, job, memo);
   const setup = setupFor(unit(job.up), job.origin);
-  const stage = (verb: string, index: number, from: number, span: number): Progress => {
-    const label = resolved.length > 1 ? `${verb} operation ${index + 1} of ${resolved.length}` : verb;
-    const report = (share: number): void =>
-      onProgress({ share: from + (span * (index + share)) / resolved.length, stage: label });
-    report(0);
-    return report;
-  };
-  const plans: Plan[] = [];
-  for (const [index, { strategy, request }] of resolved.entries()) {
-    const basis = restBasis(job, index).map((other) => ({ target: plans[other].target, path: plans[other].path }));
-    const earlier = basis.length > 0 ? basis : undefined;
-    const plan = STRATEGIES[strategy].plan({ ...request, earlier }, stage("Planning", index, 0, PLANNING_SHARE));
-    // A proposed tool is set out as far as its path needs. The user's own tool is never changed.
-    const stickOut = request.holderFixed ? undefined : clearingStickOut(plan.target, splitIntoPieces(plan.path));
-    plans.push(stickOut ? { ...plan, path: { ...plan.path, tool: { ...request.tool, stickOut } } } : plan);
-  }
-  const leans = plans.some(({ path, target }) => firstLeaning(path, setup.axes[2], target.tolerance) >= 0);
-  const machine: MachineName = job.machine !== "auto" ? job.machine : leans ? "generic-ac" : "generic-3axis";
-  const tools = [...new Set(plans.map(({ path }) => JSON.stringify(path.tool)))];
+  const up = setup.axes[2];
+  const stage = stager(resolved.length, onProgress);
+  const blank = blankOf(part, job);
+  const keeper = blank && new StockKeeper(blank, setup.axes, memo, [blank.stock, settingsOf(job)]);
 
-  const outcomes = plans.map(({ target, path, problems: planned, flank, firstPass }, index) => {
-    const { name, strategy, reason, request } = resolved[index];
+  const staged: Staged[] = [];
+  for (const [index, operation] of resolved.entries()) {
+    const { request, id } = operation;
+    const strategy = STRATEGIES[operation.strategy];
+    const basis = restBasis(job, index).map((other) => staged[other].plan);
+    const inputs = [id, basis.map((other) => other.id), strategy.followsStock && keeper?.state.id];
+    const plan = memo.keep("plan", inputs, (): Plan => {
+      const progress = stage("Planning", index, 0, PLANNING_SHARE, [0, 0.85]);
+      if (onPasses && strategy.draft && basis.length === 0) onPasses(index, strategy.draft(request));
+      const earlier = basis.length > 0 ? basis.map(({ value: { target, path } }) => ({ target, path })) : undefined;
+      const own = strategy.plan(
+        { ...request, earlier, dexels: strategy.followsStock ? keeper?.at() : undefined },
+        progress,
+      );
+      // A proposed tool is set out as far as its path needs. The user's own tool is never changed.
+      const stickOut = request.holderFixed ? undefined : clearingStickOut(own.target, splitIntoPieces(own.path));
+      return stickOut ? { ...own, path: { ...own.path, tool: { ...request.tool, stickOut } } } : own;
+    });
+    onPasses?.(index, cutLines(plan.value.path));
+    const mayAdapt = { rapids: !strategy.followsStock, stickOut: !request.holderFixed };
+    const cut = keeper?.cut(plan, mayAdapt, stage("Cutting the stock", index, 0, PLANNING_SHARE, [0.85, 1]));
+    staged.push({ ...operation, plan, cut, path: (cut ?? plan).value.path });
+  }
+
+  const leans = staged.map(({ path, request }) => firstLeaning(path, up, request.tolerance) >= 0);
+  const machine: MachineName =
+    job.machine !== "auto" ? job.machine : leans.includes(true) ? "generic-ac" : "generic-3axis";
+  const tools = sharedTools(staged, (path) => !leans[staged.findIndex((own) => own.path === path)]);
+  const loaded = [
+    ...new Set(
+      tools
+        .filter((_, index) => staged[index].path.kinds.length > 0)
+        .concat(tools)
+        .map((tool) => JSON.stringify(tool)),
+    ),
+  ];
+
+  const outcomes = staged.map(({ name, strategy, reason, request, plan, cut, path }, index): Outcome => {
+    const { target, problems: planned, flank, firstPass } = plan.value;
+    const tool = tools[index];
     const progress = stage("Verifying", index, PLANNING_SHARE, 1 - PLANNING_SHARE);
-    const motion = planMotion(path, MACHINES[machine], setup, target.tolerance);
-    const verified =
-      path.kinds.length > 0 || target.earlier
-        ? verify(target, motion.path, progress)
-        : nothingCut(request, target.mesh, planned);
-    // What a later rest operation takes over is for that one to report.
-    const takenOver = resolved.some(
+    const motion = planMotion({ ...path, tool }, MACHINES[machine], setup, target.tolerance);
+    const measure = (): Verification => {
+      const isEmpty = path.kinds.length === 0;
+      if (target.isRough) {
+        const others = staged.slice(0, index).map((own) => own.path);
+        const own = verifySampled(target, motion.path, { others, dexels: cut && keeper?.at(cut.value) }, progress);
+        const isIdle = isEmpty && others.every(({ kinds }) => kinds.length === 0);
+        return own.unreached > NONE_REACHED || isIdle ? nothingCut(target, up, tool.diameter, planned) : own;
+      }
+      if (isEmpty && !target.earlier) return nothingCut(target, up, tool.diameter, planned);
+      // Rapids that stop short of the stock only hand a part of their line to a feed move, so the planned path stands for this one.
+      const whole =
+        path === plan.value.path
+          ? motion
+          : planMotion({ ...plan.value.path, tool }, MACHINES[machine], setup, target.tolerance);
+      return verify(target, whole.path, progress);
+    };
+    const verified = memo.keep("verify", [plan.id, machine, leans[index] && job.origin, tool], measure).value;
+    // What a later operation takes over is for that one to report.
+    const isTakenOver = staged.some(
       (later, other) =>
-        restBasis(job, other).includes(index) &&
+        (restBasis(job, other).includes(index) || (target.isRough && other > index && later.strategy === "rough")) &&
         request.faces.every((face) => later.request.faces.some(({ id }) => id === face.id)),
     );
+    const inStock = cut
+      ? [...cut.value.problems, ...(STRATEGIES[strategy].followsStock ? [] : heavyCut(cut.value, target))]
+      : [];
     const problems = [
       ...motion.problems,
       ...planned,
-      ...verified.problems.filter(({ code }) => !takenOver || code !== "unreached"),
+      ...verified.problems.filter(({ code }) => !isTakenOver || code !== "unreached"),
+      ...inStock.map((problem) => ({ ...problem, move: motion.ends?.[problem.move ?? 0] ?? problem.move })),
+      ...(index === 0 && keeper ? keeper.shortOf(target) : []),
     ];
-    const error = { gouge: rounded(verified.gouge, 5), left: rounded(verified.left, 5) };
-    const { taper, ...dimensions } = path.tool;
-    const summary: OperationReport = {
+    const about: Outcome["about"] = {
       name,
-      status: worstStatus(problems),
       strategy,
       reason,
       firstPass,
       ...(flank && { method: request.method, passes: flank.passes }),
-      faces: request.faces.map((face) => face.id),
-      tool: { ...dimensions, taperAngle: rounded(toDegrees(taper), 6) },
-      toolNumber: tools.indexOf(JSON.stringify(path.tool)) + 1,
+      toolNumber: loaded.indexOf(JSON.stringify(tool)) + 1,
       spindle: rounded(60 * request.speeds.spindle, 0),
       feed: rounded(60 * request.speeds.feed, 1),
-      allowance: target.allowance,
-      error,
-      allowed: { gouge: rounded(target.maxGouge, 6), left: rounded(target.maxLeft, 6) },
-      unreached: rounded(verified.unreached, 5),
-      feedLength: rounded(feedLength(motion.path), 3),
-      moves: Math.max(0, motion.path.kinds.length - 1),
-      seconds: rounded(
-        motion.seconds.reduce((sum, seconds) => sum + seconds, 0),
-        2,
-      ),
-      belowPart: rounded(depthBelowPart(part, motion.path, setup.axes[2]), 2),
-      layers: { toolpath: error },
+      removed: cut && rounded(cut.value.removed, 1),
     };
-    const rulings = flank && wanted.rulings ? profileRulings(flank.ribbons, target, motion.path) : [];
-    return { summary, problems, result: { motion, mesh: target.mesh, map: verified.map, rulings } };
+    const profiles =
+      flank && rulings
+        ? memo.keep("rulings", plan.id, () => profileRulings(flank.ribbons, target, motion.path)).value
+        : [];
+    return { about, target, motion, verified, problems, rulings: profiles };
   });
-
-  const problems = outcomes
-    .flatMap((outcome, operation) =>
-      outcome.problems.map((problem) => ({
-        ...problem,
-        point: problem.point && roundedPoint(problem.point, 4),
-        operation,
-      })),
-    )
-    .sort((a, b) => STATUSES.indexOf(a.status) - STATUSES.indexOf(b.status));
-  const report: Report = {
-    version: REPORT_VERSION,
-    status: worstStatus(problems),
-    part: job.part.replace(/^.*[\\/]/, ""),
-    machine,
-    setup: { origin: setup.origin, x: roundedPoint(setup.axes[0], 9), z: roundedPoint(setup.axes[2], 9) },
-    seconds: rounded(
-      outcomes.reduce((sum, { summary }) => sum + summary.seconds, 0),
-      2,
-    ),
-    problems,
-    operations: outcomes.map(({ summary }) => summary),
-  };
-  return { job, report, operations: outcomes.map(({ result }) => result) };
-}
-
-function nothingCut({ part, faces, up }: Request, mesh: Mesh, known: readonly Problem[]): Verification {
-  const samples = faces.flatMap((face) => sampleFace(part, face, 20).map((uv) => surfacePointAt(face, ...uv)));
-  const facing = unit(samples.reduce((sum: Vec3, { normal }) => addScaled(sum, normal, 1), [0, 0, 0]));
-  const main = minBy([0, 1, 2], (k) => -Math.abs(facing[k])) as number;
-  const flip = faces.some((face) => face.onSolid) ? "" : ", or flip to the sheet's other side";
-  const lookAway = samples.every(({ normal }) => dot(normal, up) < 0.01) && dot(facing, up) < -0.01;
-  const problem: Problem = {
-    code: "empty",
-    status: "empty",
-    message: `Nothing is cut: ${lookAway && known.length === 0 ? "the selected faces look away from the spindle" : "the tool reaches none of the selected faces"}.`,
-    remedy:
-      known[0]?.remedy ??
-      (lookAway
-        ? `Set the part up with ${facing[main] < 0 ? "-" : ""}${"xyz"[main]} up${flip}.`
-        : "Use a smaller tool, or set another side up."),
-    face: faces[0].id,
-    point: samples[0]?.point,
-  };
-  return {
-    gouge: 0,
-    left: 0,
-    unreached: 1,
-    map: new Float32Array(mesh.places.length).fill(Number.NaN),
-    problems: [problem],
-  };
-}
-
-export interface Programs {
-  apt?: string;
-  /** Missing when the machine cannot run the path at all. */
-  gcode?: string;
-}
-
-/** Writes the programs of a result. One that is unsafe, empty or out of tolerance gives none, unless forced. */
-export function writePrograms({ job, report, operations }: JobResult, { force = false } = {}): Programs {
-  const cutting = operations.flatMap(({ motion }, index) => {
-    const { name, toolNumber } = report.operations[index];
-    return motion.path.kinds.length > 0 ? { name, toolNumber, motion, tolerance: job.operations[index].tolerance } : [];
-  });
-  if (cutting.length === 0 || !(force || isExportable(report.status))) return {};
-  const program: Program = {
-    name: report.part,
-    machine: MACHINES[report.machine],
-    setup: setupFor(unit(job.up), job.origin),
-    warnings: [
-      ...report.problems
-        .filter(({ status }) => !isExportable(status))
-        .map(({ message }) => `EXPORTED BY OVERRIDE. ${message}`),
-      ...holdingNotes(report),
-    ],
-    operations: cutting,
-  };
-  return {
-    apt: writeApt(program),
-    gcode: cutting.every(({ motion }) => motion.joints) ? POSTS[job.post].write(program) : undefined,
-  };
+  const stock = keeper?.report(intoAxes(setup.axes, setup.origin));
+  return { ...resultOf(part, job, outcomes, { machine, setup, stock }), blank: blank?.facets };
 }

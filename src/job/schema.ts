@@ -7,9 +7,11 @@ import type { Vec3 } from "../math/vec3.js";
 import { POSTS } from "../nc/posts.js";
 import { FINISH_NAMES, SWEEPS } from "../strategies/finish/options.js";
 import { FITS, MAX_PASSES, METHOD_NAMES } from "../strategies/flank/options.js";
+import { ENTRIES, ROUGH_PATTERNS } from "../strategies/rough/options.js";
 import { resolveTool, splitToolSpec } from "../tool/spec.js";
 import { TOOL_SHAPES } from "../tool/tool.js";
 import { choice, countOrAuto, direction, directionOrAuto, faceList, point, quantity, reading } from "./fields.js";
+import { fixturesSchema, stockSchema } from "./solids.js";
 
 export { MACHINES, MATERIALS, METHOD_NAMES, POSTS, TOOL_SHAPES };
 
@@ -53,9 +55,9 @@ export const operationSchema = z.strictObject({
     .optional()
     .describe("How many of its faces an edit of the model removed; it is not planned while this stands"),
   flip: z.boolean().default(false).describe("Work on the other side of sheet faces"),
-  strategy: choice(["auto", "flank", ...FINISH_NAMES])
+  strategy: choice(["auto", "flank", ...FINISH_NAMES, "rough", "contour"])
     .default("auto")
-    .describe(`auto, flank, ${FINISH_NAMES.join(", ")}`),
+    .describe(`auto, flank, ${FINISH_NAMES.join(", ")}, rough, contour`),
   method: choice(METHOD_NAMES)
     .default("optimal")
     .describe(`Flank positioning: ${METHOD_NAMES.join(", ")}`),
@@ -65,7 +67,7 @@ export const operationSchema = z.strictObject({
     .describe("Flank passes along the rulings, or auto (default: auto for optimal, 1 for the others)"),
   direction: choice(["climb", "conventional"])
     .default("climb")
-    .describe("Of flank and one-way passes: climb or conventional"),
+    .describe("Of flank, roughing and one-way passes: climb or conventional"),
   tipClearance: quantity("mm", 0, 100)
     .optional()
     .describe("How far the tip goes below a flank face's lower edge, mm; its corner and 0.5 more if left out"),
@@ -77,7 +79,17 @@ export const operationSchema = z.strictObject({
     .describe("What lies in the planes of parallel: the tool's path (offset) or its contact (surface)"),
   along: direction.optional().describe("Direction of the first finishing pass: x, y or i,j,k; chosen if left out"),
   firstEdge: point.optional().describe("x,y,z near the edge that scallop passes start from"),
-  rest: z.boolean().default(false).describe("Finish only what the job's earlier operations left"),
+  stepDown: quantity("mm", 0.01, 200)
+    .optional()
+    .describe("Depth of each level of rough and contour, mm; half the diameter if left out"),
+  stepOver: quantity("mm", 0.01, 200)
+    .optional()
+    .describe("Between roughing passes, mm; up to 45 % of the diameter if left out"),
+  pattern: choice(ROUGH_PATTERNS).default("offset").describe("Of roughing passes: offset or zigzag"),
+  entry: choice(ENTRIES)
+    .default("helix")
+    .describe("How roughing sinks into the stock, where there is room: helix or ramp"),
+  rest: z.boolean().default(false).describe("Cut only what the job's earlier operations left"),
   tool: toolSchema
     .optional()
     .describe("Such as flat:d20,l60, ball:d8, bull:d8,r2 or taper:d6,r3,a4,l50; proposed if left out"),
@@ -107,15 +119,18 @@ export const jobSchema = z.strictObject({
     .describe(`auto, ${namesOf(MACHINES).join(" or ")}`),
   post: choice(namesOf(POSTS)).default("linuxcnc").describe("The control to write G-code for"),
   material: choice(namesOf(MATERIALS)).default("aluminium").describe(namesOf(MATERIALS).join(", ")),
-  stock: z
-    .strictObject({ shape: z.literal("box"), min: point, max: point })
+  stock: stockSchema
     .optional()
-    .describe("The blank, in model coordinates. The tool travels between passes beyond it"),
+    .describe("The blank: box or cylinder, with a margin as in box:2 or with its place; or body:FACE"),
+  fixtures: fixturesSchema.optional().describe("Such as box:x0,y0,z0,x1,y1,z1 or body:FACE, separated by semicolons"),
   operations: z
     .array(operationSchema)
     .min(1, "A job needs at least one operation.")
     .max(MAX_OPERATIONS, `A job holds at most ${MAX_OPERATIONS} operations. Split it.`),
 });
+
+/** A patch to simulate again: a point near it, and the length of its side. */
+export const zoomSchema = z.object({ point, size: quantity("mm", 0.1, 20).default(1) });
 
 export type Job = z.output<typeof jobSchema>;
 /** A job whose set-up direction is known. */
@@ -161,9 +176,12 @@ export function jobJsonSchema(): object {
   return z.toJSONSchema(jobSchema, {
     io: "input",
     override: ({ jsonSchema }) => {
-      if (!jsonSchema.properties?.tool || typeof jsonSchema.properties.tool !== "object") return;
-      const { description, ...object } = jsonSchema.properties.tool;
-      jsonSchema.properties.tool = { description, anyOf: [{ type: "string" }, object] };
+      for (const key of ["tool", "stock", "fixtures"]) {
+        const own = jsonSchema.properties?.[key];
+        if (!jsonSchema.properties || typeof own !== "object") continue;
+        const { description, ...object } = own;
+        jsonSchema.properties[key] = { description, anyOf: [{ type: "string" }, object] };
+      }
     },
   });
 }

@@ -9,7 +9,9 @@ import { Tip } from "../strategies/finish/tip.js";
 import { propose } from "../strategies/propose.js";
 import { wallsAmong } from "../strategies/sort-faces.js";
 import { resolveTool } from "../tool/spec.js";
-import { inOperation, questionOf, selectFaces } from "./resolve.js";
+import type { Memo } from "./memo.js";
+import { inOperation, questionOf, selectFaces, settingsOf } from "./resolve.js";
+import { furnish } from "./scene.js";
 import { type Job, MAX_OPERATIONS, type Operation, type SetJob } from "./schema.js";
 
 export const roundedDirection = ([x, y, z]: Vec3): Vec3 => [rounded(x, 6), rounded(y, 6), rounded(z, 6)];
@@ -17,7 +19,7 @@ export const roundedDirection = ([x, y, z]: Vec3): Vec3 => [rounded(x, 6), round
 /** The faces of all operations, each from the side that it is machined on. */
 export function slopesOf(part: Part, job: Job): Slopes {
   const faces = job.operations.flatMap((operation, index) =>
-    inOperation(job, index, () => selectFaces(part, operation).faces),
+    inOperation(job, index, () => selectFaces(furnish(part, job), operation).faces),
   );
   return new Slopes(coarseMesh({ part, faces: [...new Map(faces.map((face) => [face.id, face])).values()] }));
 }
@@ -46,10 +48,15 @@ export function sortOperation(part: Part, job: SetJob, operation: Operation): Op
   ];
 }
 
-export function settleJob(part: Part, given: Job): SetJob {
+export function settleJob(part: Part, given: Job, memo: Memo): SetJob {
   const job = settleUp(part, given);
   const operations = job.operations.flatMap((operation, index) =>
-    inOperation(job, index, () => sortOperation(part, job, operation)),
+    // Copies, since an operation is found in its job by identity.
+    inOperation(
+      job,
+      index,
+      () => memo.keep("sort", [settingsOf(job), operation], () => sortOperation(part, job, operation)).value,
+    ).map((own) => ({ ...own })),
   );
   return operations.length <= MAX_OPERATIONS ? { ...job, operations } : job;
 }

@@ -13,6 +13,8 @@ export interface Motion {
   path: Toolpath;
   /** Undefined when the machine cannot take up the path's axis. */
   joints?: Joints[];
+  /** If poses were added: the index here of each planned one. */
+  ends?: number[];
   /** Of each move, at programmed speed, without acceleration. */
   seconds: number[];
   problems: Problem[];
@@ -63,7 +65,8 @@ export function planMotion(planned: Toolpath, machine: Machine, setup: Setup, to
     return { path, joints, seconds: timeMoves(path, machine, joints), problems: [] };
   }
 
-  const builder = new PathBuilder(planned.tool, planned.spindleSpeed);
+  const builder = new PathBuilder();
+  const ends: number[] = [];
   for (let move = 0; move < planned.kinds.length; move++) {
     const allowed = planned.kinds[move] === RAPID ? RAPID_TOLERANCE : ROTARY_SHARE * tolerance;
     const steps =
@@ -75,9 +78,16 @@ export function planMotion(planned: Toolpath, machine: Machine, setup: Setup, to
       builder.add({ tip: pointToPart(setup, tip), axis: directionToPart(setup, axis) }, moveAt(planned, move));
       joints.push(step);
     }
+    ends.push(joints.length - 1);
   }
-  const path = builder.build();
-  return { path, joints, seconds: timeMoves(path, machine, joints), problems: checkTravel(path, joints, machine) };
+  const path = builder.build(planned.tool, planned.spindleSpeed);
+  return {
+    path,
+    joints,
+    ends,
+    seconds: timeMoves(path, machine, joints),
+    problems: checkTravel(path, joints, machine),
+  };
 }
 
 /** The joint positions, after `from`, between which the machine stays within `allowed` mm of a move. */
@@ -103,7 +113,7 @@ function follow(from: Joints, goal: Pose, allowed: number, reach: number, depth 
   });
 }
 
-function timeMoves(path: Toolpath, machine: Machine, joints?: readonly Joints[]): number[] {
+export function timeMoves(path: Toolpath, machine: Machine, joints?: readonly Joints[]): number[] {
   // The feed is meant for the teeth that cut, and a swinging tool moves faster half-way up than at its tip.
   const midFlute = ({ tip, axis }: Pose): Vec3 => addScaled(tip, axis, path.tool.fluteLength / 2);
   return Array.from(path.kinds, (kind, move) => {

@@ -1,9 +1,10 @@
-import { add, addScaled, cross, dot, scale, sub, type Vec3 } from "../math/vec3.js";
+import { type Axes, intoAxes, outOfAxes } from "../geometry/frame.js";
+import { add, addScaled, cross, sub, type Vec3 } from "../math/vec3.js";
 
 /** Where the part sits on the machine: the work zero and the directions of X, Y and Z, in the part's coordinates. */
 export interface Setup {
   origin: Vec3;
-  axes: readonly [Vec3, Vec3, Vec3];
+  axes: Axes;
 }
 
 /** The part takes the shortest turn that brings `up` to +Z; upside down, it turns about X. */
@@ -12,13 +13,8 @@ export function setupFor(up: Vec3, origin: Vec3): Setup {
   return { origin, axes: [x, cross(up, x), up] };
 }
 
-export function directionToSetup({ axes }: Setup, direction: Vec3): Vec3 {
-  return [dot(direction, axes[0]), dot(direction, axes[1]), dot(direction, axes[2])];
-}
-
-export function directionToPart({ axes }: Setup, [x, y, z]: Vec3): Vec3 {
-  return addScaled(addScaled(scale(axes[0], x), axes[1], y), axes[2], z);
-}
+export const directionToSetup = ({ axes }: Setup, direction: Vec3): Vec3 => intoAxes(axes, direction);
+export const directionToPart = ({ axes }: Setup, direction: Vec3): Vec3 => outOfAxes(axes, direction);
 
 export const pointToSetup = (setup: Setup, point: Vec3): Vec3 => directionToSetup(setup, sub(point, setup.origin));
 export const pointToPart = (setup: Setup, point: Vec3): Vec3 => add(directionToPart(setup, point), setup.origin);

@@ -15,13 +15,14 @@ const rotaryWords = ({ a, c }: Joints): string[] => [`A${fixed(toDegrees(a), 5)}
  * G-code for LinuxCNC, in the set-up's frame. Five-axis moves are machine coordinates with inverse-time feed,
  * so they need identity kinematics and no tool-centre-point mode.
  */
-export function writeLinuxCnc({ name, machine, setup, warnings, operations }: Program): string {
+export function writeLinuxCnc({ name, machine, setup, stock, warnings, operations }: Program): string {
   const lines = [
     comment("Part", name),
     ...warnings.map((warning) => comment("Warning", warning)),
     comment("Work zero", `G54 at model point ${triple(setup.origin)}`),
     comment("Axes", `X along model ${triple(setup.axes[0])} and Z along model ${triple(setup.axes[2])}`),
   ];
+  if (stock) lines.push(comment("Stock", `${stock.shape} within ${triple(stock.min)} to ${triple(stock.max)}`));
   if (machine.table) lines.push(comment("Table A-C", "G54 must be where the A and C axes cross. Identity kinematics."));
   lines.push("G17 G21 G40 G49 G80 G90 G94", "G54");
 

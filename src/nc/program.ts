@@ -1,7 +1,7 @@
 import type { Machine } from "../machine/machine.js";
 import type { Motion } from "../machine/motion.js";
 import type { Setup } from "../machine/setup.js";
-import { toDegrees } from "../math/vec3.js";
+import { toDegrees, type Vec3 } from "../math/vec3.js";
 import type { Tool } from "../tool/tool.js";
 
 /** All that a writer needs. */
@@ -11,6 +11,8 @@ export interface Program {
   setup: Setup;
   /** Lines to print at the top, such as the reasons why a forced program is not safe. */
   warnings: string[];
+  /** Its box from the work zero, along the machine's axes. */
+  stock?: { shape: string; min: Vec3; max: Vec3 };
   operations: { name: string; toolNumber: number; tolerance: number; motion: Motion }[];
 }
 

@@ -59,7 +59,7 @@ export interface LinkOptions {
 /** Joins passes in the order given, with leads, retracts and rapids. */
 export function linkPasses(passes: readonly Pass[], options: LinkOptions): Toolpath {
   const { clearance, speeds } = options;
-  const builder = new PathBuilder(clearance.tool, speeds.spindle);
+  const builder = new PathBuilder();
   const feeds: Record<MoveKind, number> = {
     [RAPID]: 0,
     [PLUNGE]: speeds.plungeFeed,
@@ -99,7 +99,7 @@ export function linkPasses(passes: readonly Pass[], options: LinkOptions): Toolp
     go(pass.slice(1), CUT, pass[0].face);
   });
   if (passes.length > 0) leave(passes[passes.length - 1]);
-  return builder.build();
+  return builder.build(clearance.tool, speeds.spindle);
 }
 
 /**

@@ -83,11 +83,6 @@ export class PathBuilder {
   private readonly feeds: number[] = [];
   private readonly faces: number[] = [];
 
-  constructor(
-    private readonly tool: Tool,
-    private readonly spindleSpeed: number,
-  ) {}
-
   add({ tip, axis }: Pose, { kind, feed, face = 0 }: Move): void {
     this.poses.push(tip[0], tip[1], tip[2], axis[0], axis[1], axis[2]);
     this.kinds.push(kind);
@@ -95,8 +90,7 @@ export class PathBuilder {
     this.faces.push(face);
   }
 
-  build(): Toolpath {
-    const { tool, spindleSpeed } = this;
+  build(tool: Tool, spindleSpeed: number): Toolpath {
     const [poses, feeds] = [sharedFloats(this.poses.length), new Float64Array(this.feeds)];
     poses.set(this.poses);
     return {
@@ -117,4 +111,15 @@ export function feedLength(path: Toolpath): number {
     if (path.kinds[move] !== RAPID) total += distance(poseAt(path, move - 1).tip, poseAt(path, move).tip);
   }
   return total;
+}
+
+/** The tip's way along each unbroken cut. */
+export function cutLines(path: Toolpath): Vec3[][] {
+  const lines: Vec3[][] = [];
+  path.kinds.forEach((kind, move) => {
+    if (kind !== CUT) return;
+    if (path.kinds[move - 1] !== CUT) lines.push([readVec(path.poses, POSE_SIZE * (move - 1))]);
+    lines[lines.length - 1].push(readVec(path.poses, POSE_SIZE * move));
+  });
+  return lines;
 }

@@ -6,6 +6,7 @@ import { endsInBall, type ToolShape } from "../tool/tool.js";
 import type { FinishName } from "./finish/options.js";
 import { chooseFinish } from "./finish/sizing.js";
 import { holds, sizeFlankTool, TWISTED, tryTool, withReach } from "./flank/sizing.js";
+import { contourTool, roughTool } from "./rough/sizing.js";
 import { LEAST_COVERAGE, suitsFlank } from "./sort-faces.js";
 import type { Question } from "./strategy.js";
 import type { StrategyName } from "./table.js";
@@ -58,6 +59,14 @@ function proposeFlank(question: Question, forced: boolean, tool: ToolSpec | unde
 /** Picks whichever of strategy and tool the user left open, and says why. */
 export function propose(question: Question, strategy: StrategyName | "auto", tool: ToolSpec | undefined): Proposal {
   const isRest = question.earlierDiameter !== undefined;
+  if (strategy === "rough" || strategy === "contour") {
+    const own = tool ?? (strategy === "rough" ? roughTool(question) : contourTool(question));
+    const work =
+      strategy === "contour"
+        ? "follows the walls in steps of depth"
+        : `clears ${isRest ? "what earlier tools left" : "the stock"} level by level`;
+    return { strategy, tool: own, reason: `A ${TOOL_NAMES[own.shape]} ${work}.` };
+  }
   const flank =
     strategy === "flank" || (strategy === "auto" && !isRest)
       ? proposeFlank(question, strategy === "flank", tool)

@@ -1,13 +1,16 @@
 import type { Face } from "../geometry/face.js";
+import type { Axes } from "../geometry/frame.js";
 import type { Part } from "../geometry/part.js";
 import type { Ribbon } from "../geometry/ribbon.js";
 import type { Vec3 } from "../math/vec3.js";
 import type { Speeds, Toolpath } from "../path/toolpath.js";
 import type { Tool } from "../tool/tool.js";
 import type { Problem } from "../verify/problem.js";
+import type { Dexels } from "../verify/stock/dexels.js";
 import type { Done, Progress, Target } from "../verify/target.js";
 import type { Sweep } from "./finish/options.js";
 import type { Fit, MethodName } from "./flank/options.js";
+import type { Entry, RoughPattern } from "./rough/options.js";
 
 /** One operation, resolved. Lengths are in mm. */
 export interface Request {
@@ -16,7 +19,12 @@ export interface Request {
   tool: Tool;
   /** The part's unit direction that points at the spindle. */
   up: Vec3;
+  /** Those of the set-up. The third is `up`. */
+  axes: Axes;
+  /** The box of the uncut stock. */
   stock?: Part["box"];
+  /** For a strategy that follows the stock: what is left of it. The strategy may cut it. */
+  dexels?: Dexels;
   /** Chord tolerance. */
   tolerance: number;
   scallop: number;
@@ -38,6 +46,10 @@ export interface Request {
   /** The first finishing pass: a direction, or a point near an edge. */
   along?: Vec3;
   firstEdge?: Vec3;
+  stepDown?: number;
+  stepOver?: number;
+  pattern: RoughPattern;
+  entry: Entry;
   /** Set if only what earlier operations left is to be cut. */
   earlier?: readonly Done[];
   /** With it: the smallest of their tools. */
@@ -62,6 +74,10 @@ export interface Plan {
 
 export interface Strategy {
   contact: Target["contact"];
+  /** True if its path depends on the stock that is left. */
+  followsStock?: boolean;
+  /** Roughly the lines that the tip will follow, far sooner than `plan` gives them. */
+  draft?(request: Request): Vec3[][];
   /** Throws an `InputError` at once for a request that it cannot take. */
   check(request: Request): void;
   plan(request: Request, progress: Progress): Plan;

@@ -1,5 +1,7 @@
 import { finishing } from "./finish/finish.js";
 import { flank } from "./flank/flank.js";
+import { contour } from "./rough/contour.js";
+import { rough } from "./rough/rough.js";
 import type { Strategy } from "./strategy.js";
 
 export const STRATEGIES = {
@@ -8,6 +10,8 @@ export const STRATEGIES = {
   parallel: finishing("parallel"),
   isoparametric: finishing("isoparametric"),
   waterline: finishing("waterline"),
+  rough,
+  contour,
 } as const satisfies Record<string, Strategy>;
 
 export type StrategyName = keyof typeof STRATEGIES;

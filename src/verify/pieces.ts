@@ -17,7 +17,7 @@ export function splitIntoPieces(path: Toolpath): Pieces {
       0.999 * MAX_SWEEP_TURN;
   }
   if (!turns) return { ...path, moves: new Uint32Array(path.kinds.length).map((_, move) => move) };
-  const builder = new PathBuilder(path.tool, path.spindleSpeed);
+  const builder = new PathBuilder();
   const moves: number[] = [];
   for (let move = 0; move < path.kinds.length; move++) {
     for (const pose of stepsOfTurn(poseAt(path, Math.max(0, move - 1)), poseAt(path, move), MAX_SWEEP_TURN)) {
@@ -25,5 +25,5 @@ export function splitIntoPieces(path: Toolpath): Pieces {
       moves.push(move);
     }
   }
-  return { ...builder.build(), moves: Uint32Array.from(moves) };
+  return { ...builder.build(path.tool, path.spindleSpeed), moves: Uint32Array.from(moves) };
 }

@@ -12,6 +12,9 @@ export type ProblemCode =
   | "stick-out-too-short"
   | "no-position"
   | "deep-rest"
+  | "heavy-cut"
+  | "stock-too-small"
+  | "not-simulated"
   | "machine-axes"
   | "machine-travel"
   | "empty";
@@ -32,6 +35,8 @@ export interface Problem {
   point?: Vec3;
   /** Index of the pose that ends the move at fault. */
   move?: number;
+  /** Of a program that was read from a file: the line of that move. */
+  line?: number;
   /** Tool dimensions that would cure it, mm. */
   needs?: { stickOut?: number; fluteLength?: number };
 }

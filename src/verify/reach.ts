@@ -69,7 +69,7 @@ const MAX_GLANCE = toRadians(15);
 const FOOT = 0.005;
 
 /** The point is within reach if the straight side of the cutter goes by it in a pass meant for its face. */
-function sideReach({ walls }: Target, pieces: Pieces, heights: Heights): ReachTest {
+function sideReach({ walls, maxGlance = MAX_GLANCE }: Target, pieces: Pieces, heights: Heights): ReachTest {
   const { kinds, tool } = pieces;
   return (at, face, piece) => {
     if (!piece) return "not-passed";
@@ -85,7 +85,7 @@ function sideReach({ walls }: Target, pieces: Pieces, heights: Heights): ReachTe
     const inPass = [piece, neighbour].every(
       (own) => kinds[own] === CUT && [0, walls?.get(face) ?? face].includes(pieces.faces[own]),
     );
-    const faceOn = lean <= 1e-3 && -dot(readVec(heights.hit, 0), at.normal) > Math.cos(MAX_GLANCE);
+    const faceOn = lean <= 1e-3 && -dot(readVec(heights.hit, 0), at.normal) > Math.cos(maxGlance);
     return !missed && inPass && faceOn ? undefined : "not-passed";
   };
 }

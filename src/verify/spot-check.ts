@@ -1,6 +1,7 @@
 import type { SurfacePoint } from "../geometry/face.js";
 import { readVec, scale } from "../math/vec3.js";
 import type { Toolpath } from "../path/toolpath.js";
+import type { Tool } from "../tool/tool.js";
 import { type Candidates, Heights, uncutHeight } from "./heights.js";
 import { splitIntoPieces } from "./pieces.js";
 import { reachTest } from "./reach.js";
@@ -8,6 +9,22 @@ import type { Done, Target } from "./target.js";
 
 /** The material at a point of a face, mm, and whether the point was within reach. */
 export type SpotCheck = (at: SurfacePoint, face: number) => { height: number; finished: boolean };
+
+/** Finds the lowest piece at any point, keeping the pieces that matter in cells of about two grains. */
+export function heightsAlong(
+  heights: Heights,
+  tool: Tool,
+  grain: number,
+): (at: SurfacePoint) => { piece: number; height: number } {
+  const cellSize = Math.max(2 * grain, tool.diameter / 8);
+  const cells = new Map<string, Candidates>();
+  return (at) => {
+    const cell = at.point.map((x) => Math.round(x / cellSize));
+    const near = cells.get(cell.join()) ?? heights.candidates(scale(readVec(cell, 0), cellSize), 0.87 * cellSize);
+    cells.set(cell.join(), near);
+    return heights.lowest(at, near);
+  };
+}
 
 /** Measures a path at single points of the faces grown by the allowance, as the error map does. */
 export function spotCheck(target: Target, path: Toolpath): SpotCheck {
@@ -17,13 +34,9 @@ export function spotCheck(target: Target, path: Toolpath): SpotCheck {
   const heights = new Heights(pieces, () => true, ceiling);
   const obstacleAt = reachTest(target, pieces, heights);
   const selected = new Set(target.faces.map(({ id }) => id));
-  const cellSize = Math.max(2 * target.grain, path.tool.diameter / 8);
-  const cells = new Map<string, Candidates>();
+  const lowestAt = heightsAlong(heights, path.tool, target.grain);
   return (at, face) => {
-    const cell = at.point.map((x) => Math.round(x / cellSize));
-    const near = cells.get(cell.join()) ?? heights.candidates(scale(readVec(cell, 0), cellSize), 0.87 * cellSize);
-    cells.set(cell.join(), near);
-    const { piece, height } = heights.lowest(at, near);
+    const { piece, height } = lowestAt(at);
     if (height <= target.nominalLeft) return { height, finished: true };
     return { height, finished: selected.has(face) && height < ceiling && !obstacleAt(at, face, piece) };
   };

@@ -27,12 +27,16 @@ export interface Target {
   tolerance: number;
   /** Which part of the cutter makes the surface. It decides what counts as within reach. */
   contact: "tip" | "side";
+  /** True if it leaves stairs by design, and needs room to get in. */
+  isRough?: boolean;
   /** Material higher than this counts as unreached where the tool cannot get at it. */
   nominalLeft: number;
   maxLeft: number;
   maxGouge: number;
   /** The size of the marks that the tool leaves, such as the step-over. */
   grain: number;
+  /** For the side of a tool that turns sharp corners: met at a wider angle than this (radians), a wall is not passed. */
+  maxGlance?: number;
   /** For faces that one pass cuts together: the face that its moves name. */
   walls?: ReadonlyMap<number, number>;
   /** What to do if the error that the strategy makes by its nature is too large. */

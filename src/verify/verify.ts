@@ -36,7 +36,7 @@ interface Findings {
   values: Float64Array;
 }
 
-function addZone(zones: Findings["zones"], { sample, area }: UnreachedZone): void {
+export function addZone(zones: Findings["zones"], { sample, area }: UnreachedZone): void {
   const key = `${sample.obstacle} ${sample.face}`;
   const zone = zones.get(key) ?? { sample, area: 0 };
   zones.set(key, { sample: sample.height > zone.sample.height ? sample : zone.sample, area: zone.area + area });

@@ -1,7 +1,8 @@
 import { expect, test } from "vitest";
 import { advise } from "../../src/job/advice.js";
 import { overlaysOf } from "../../src/job/overlays.js";
-import { runJob, writePrograms } from "../../src/job/run.js";
+import { writePrograms } from "../../src/job/programs.js";
+import { runJob } from "../../src/job/run.js";
 import { parseJob } from "../../src/job/schema.js";
 import { toRadians } from "../../src/math/vec3.js";
 import { jobOf, planned } from "../support/jobs.js";

@@ -10,9 +10,14 @@ import { CUT, PathBuilder, type Pose, poseBetween } from "../../src/path/toolpat
 import { resolveTool } from "../../src/tool/spec.js";
 
 function motionOf(poses: Pose[], machine: keyof typeof MACHINES = "generic-ac") {
-  const builder = new PathBuilder(resolveTool({ shape: "ball", diameter: 6, fluteLength: 30 }), 100);
+  const builder = new PathBuilder();
   for (const pose of poses) builder.add(pose, { kind: CUT, feed: 10 });
-  return planMotion(builder.build(), MACHINES[machine], setupFor([0, 0, 1], [0, 0, 0]), 0.005);
+  return planMotion(
+    builder.build(resolveTool({ shape: "ball", diameter: 6, fluteLength: 30 }), 100),
+    MACHINES[machine],
+    setupFor([0, 0, 1], [0, 0, 0]),
+    0.005,
+  );
 }
 
 /** How near a move comes to a pose, at the worse of the tip and the top of the flutes. */

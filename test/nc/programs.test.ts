@@ -1,6 +1,7 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { runJob, writePrograms } from "../../src/job/run.js";
+import { writePrograms } from "../../src/job/programs.js";
+import { runJob } from "../../src/job/run.js";
 import { parseJob } from "../../src/job/schema.js";
 import { add, distance, toRadians, type Vec3 } from "../../src/math/vec3.js";
 import { planned } from "../support/jobs.js";

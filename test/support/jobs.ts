@@ -1,5 +1,6 @@
 import type { Part } from "../../src/geometry/part.js";
-import { runJob, writePrograms } from "../../src/job/run.js";
+import { writePrograms } from "../../src/job/programs.js";
+import { runJob } from "../../src/job/run.js";
 import { type JobInput, parseJob } from "../../src/job/schema.js";
 import { CUT, LEAD, poseAt, type Toolpath } from "../../src/path/toolpath.js";
 import { distancesToPath, readApt, scatter } from "./oracle.js";

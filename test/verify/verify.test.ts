@@ -18,9 +18,9 @@ function targetOf(part: Part, changes: Partial<Target> = {}): Target {
 }
 
 function pathOf(spec: ToolSpec, ...moves: [kind: number, tip: Vec3, axis?: Vec3][]): Toolpath {
-  const builder = new PathBuilder(resolveTool(spec), 100);
+  const builder = new PathBuilder();
   for (const [kind, tip, axis = [0, 0, 1] as const] of moves) builder.add({ tip, axis }, { kind, feed: 10 });
-  return builder.build();
+  return builder.build(resolveTool(spec), 100);
 }
 
 function raster(rows: number[]): Toolpath {

@@ -3,8 +3,9 @@
 import { type Mesh, meshFaces, triangleArea } from "../../geometry/mesh/mesh.js";
 import { totalArea } from "../../geometry/part.js";
 import { minBy } from "../../math/solvers.js";
-import { clamp } from "../../math/vec3.js";
+import { clamp, type Vec3 } from "../../math/vec3.js";
 import type { Question } from "../strategy.js";
+import { pointsOf } from "./curves.js";
 import { Footprint } from "./footprint.js";
 import { LAYOUTS } from "./layout.js";
 import type { FinishName } from "./options.js";
@@ -67,4 +68,15 @@ export function estimate(request: TipRequest, mesh: Mesh, strategies: readonly F
     return { strategy, length: total("length"), cost: total("cost"), reached };
   });
   return minBy(estimates, (own) => own.cost * (own === estimates[0] ? WORTH_IT : 1)) as Estimate;
+}
+
+/** The tip's passes over a coarse mesh, unchecked. */
+export function draftOf(request: TipRequest, strategy: FinishName): Vec3[][] {
+  const tip = new Tip(request);
+  return roughRegions(coarseMesh(request), tip)
+    .flatMap((region) => LAYOUTS[strategy](region, { tip, along: request.along }))
+    .flatMap(({ region, fill, borders }) => {
+      const tips = region.touches.map((touch) => tip.on(touch).tip);
+      return [...fill, ...borders].map((curve) => pointsOf(region, curve, tips));
+    });
 }

@@ -14,6 +14,7 @@ import { meshTarget, type Progress, type Target } from "../../verify/target.js";
 import type { Plan, Request, Strategy } from "../strategy.js";
 import type { Layout } from "./cheapest.js";
 import { type RegionCurve, stretchesOnFaces } from "./curves.js";
+import { draftOf } from "./estimate.js";
 import { Footprint } from "./footprint.js";
 import { LAYOUTS } from "./layout.js";
 import type { FinishName } from "./options.js";
@@ -166,5 +167,6 @@ function plan(strategy: FinishName, request: Request, progress: Progress): Plan 
 export const finishing = (strategy: FinishName): Strategy => ({
   contact: "tip",
   check,
+  draft: (request) => draftOf(request, strategy),
   plan: (request, progress) => plan(strategy, request, progress),
 });

@@ -4,6 +4,8 @@ import { tightestHollow, totalArea } from "../../geometry/part.js";
 import { formatMm } from "../../math/text.js";
 import { resolveTool, type ToolSpec } from "../../tool/spec.js";
 import { DIAMETERS } from "../../tool/tool.js";
+import { isFloor } from "../rough/attitude.js";
+import { floorTool } from "../rough/sizing.js";
 import type { Question } from "../strategy.js";
 import { coarseMesh, estimate } from "./estimate.js";
 import type { FinishName } from "./options.js";
@@ -42,6 +44,12 @@ export function chooseFinish(
   given: ToolSpec | undefined,
 ): FinishChoice {
   const strategies: FinishName[] = strategy === "auto" ? ["scallop", "parallel", "waterline"] : [strategy];
+  if (
+    !given &&
+    question.earlierDiameter === undefined &&
+    question.faces.every((face) => isFloor(question.part, face, question.up))
+  )
+    return { strategy: strategies[0], tool: floorTool(question), why: ", since it is level" };
   const [diameter, fit] = given ? [given.diameter, ""] : finishDiameter(question, question.earlierDiameter);
   const first = given ?? { shape: "ball", diameter };
   const size = given ? "" : `; Ø${formatMm(diameter)} ${fit}`;

@@ -2,7 +2,7 @@ import { type BoxTree, buildBoxTree, emptyBoxes, growBox, itemsNear } from "../.
 import { defineTask, share } from "../../math/sharing.js";
 import { minBy } from "../../math/solvers.js";
 import { addScaled, distance, lerp, nearestOnSegment, polylineLength, type Vec3 } from "../../math/vec3.js";
-import { CUT, type Pass, PathBuilder, RAPID, type Station } from "../../path/toolpath.js";
+import { CUT, type Pass, PathBuilder, RAPID, type Station, type Toolpath } from "../../path/toolpath.js";
 import { type Pieces, splitIntoPieces } from "../../verify/pieces.js";
 import { clustersOf, type Sample, Surveyor } from "../../verify/survey.js";
 import type { Progress, Target } from "../../verify/target.js";
@@ -50,7 +50,7 @@ export function touchUp(passes: Pass[], target: Target, cutter: Tip, progress: P
   for (let round = 0; round < MAX_ROUNDS && triangles.length > 0; round++) {
     const all = [...passes, ...added];
     if (all.length === 0) break;
-    const pieces = splitIntoPieces(asPath(all, cutter).build());
+    const pieces = splitIntoPieces(asPath(all, cutter));
     const found = share(HIGH_SPOTS, { target, pieces, limit })(
       clustersOf(target, triangles),
       round === 0 ? progress : undefined,
@@ -67,13 +67,13 @@ export function touchUp(passes: Pass[], target: Target, cutter: Tip, progress: P
   return added;
 }
 
-function asPath(passes: readonly Pass[], cutter: Tip): PathBuilder {
-  const builder = new PathBuilder(cutter.clearance.tool, 0);
+function asPath(passes: readonly Pass[], cutter: Tip): Toolpath {
+  const builder = new PathBuilder();
   for (const pass of passes) {
     builder.add(pass[0], { kind: RAPID, feed: 0 });
     for (const station of pass.length > 1 ? pass.slice(1) : pass) builder.add(station, { kind: CUT, feed: 0 });
   }
-  return builder;
+  return builder.build(cutter.clearance.tool, 0);
 }
 
 function treeOf(shapes: readonly (readonly Vec3[])[]): BoxTree {

@@ -1,0 +1,108 @@
+// What `plan` and `verify` share: running the work, and writing and telling its result.
+
+import type { Part } from "../../src/geometry/part.js";
+import type { JobResult } from "../../src/job/outcome.js";
+import { NEEDLES, recordingOf, StockPlayer, zoomOn } from "../../src/job/replay.js";
+import type { Report } from "../../src/job/report.js";
+import type { JobProgress } from "../../src/job/run.js";
+import { zoomSchema } from "../../src/job/schema.js";
+import { InputError } from "../../src/math/errors.js";
+import { lendCrew } from "../../src/math/sharing.js";
+import { formatToolSpec } from "../../src/tool/spec.js";
+import { isExportable } from "../../src/verify/problem.js";
+import { checkOutputFolder, replaceFiles } from "../files.js";
+import { microns } from "../report/palette.js";
+import { formatShare, verdictOf } from "../report/verdict.js";
+import { zoomPicture, zoomTable } from "../report/zoom.js";
+import { newCrew, threadCount } from "../workers/crew.js";
+import type { Flags } from "./flags.js";
+import { loadPart } from "./part.js";
+import { withProgress } from "./progress.js";
+
+/** Control characters in a name would be commands to the terminal. */
+export const printable = (text: string): string => text.replace(/\p{Cc}/gu, " ");
+
+function summary(report: Report): string[] {
+  const { title, detail, time, notes } = verdictOf(report);
+  const lines = [`${title}. ${detail}${report.status === "empty" ? "" : ` About ${time} on ${report.machine}.`}`];
+  report.operations.forEach(({ name, tool, error, unreached, feedLength, reason, method, passes }, index) => {
+    const { shape, diameter, fluteLength, stickOut } = tool;
+    const corner = shape === "bull" || shape === "taper" ? tool.cornerRadius : undefined;
+    const spec = formatToolSpec({
+      shape,
+      diameter,
+      cornerRadius: corner,
+      taperAngle: tool.taperAngle || undefined,
+      fluteLength,
+      stickOut,
+    });
+    lines.push(
+      `  ${index + 1}. ${name}, ${spec}. ${reason}`,
+      `     gouge ${microns(error.gouge)} µm, left ${microns(error.left)} µm, unreached ${formatShare(unreached)}, ${Math.round(feedLength)} mm at feed${method ? `; ${method}, ${passes} ${passes === 1 ? "pass" : "passes"}` : ""}`,
+    );
+  });
+  for (const { status, message, remedy, point, operation } of report.problems) {
+    const owner = report.operations.length > 1 ? `Operation ${operation + 1}: ` : "";
+    const where = point ? ` At (${point.map((value) => value.toFixed(1)).join(", ")}).` : "";
+    lines.push(`${isExportable(status) ? "Warning" : "Problem"}: ${owner}${message}${where} ${remedy}`);
+  }
+  return [...lines, ...notes.map((note) => `Note: ${note}`)];
+}
+
+type Files = Record<string, string | Uint8Array | undefined>;
+
+export interface Work {
+  partPath: string;
+  run(part: Part, onProgress: (progress: JobProgress) => void): JobResult;
+  filesOf(part: Part, result: JobResult): Files;
+  /** Last lines to print. */
+  closing?(report: Report): string[];
+}
+
+function zoomOf(flag: Flags[string]): ReturnType<typeof zoomSchema.parse> | undefined {
+  if (typeof flag !== "string") return undefined;
+  const values = flag.split(",");
+  const read = zoomSchema.safeParse({
+    point: values.slice(0, 3).join(),
+    size: values.length > 3 ? values.slice(3).join() : undefined,
+  });
+  if (read.success) return read.data;
+  throw new InputError(`--zoom: ${read.error.issues[0].message}`);
+}
+
+/** Returns the exit code. */
+export async function runAndWrite(flags: Flags, work: Work): Promise<number> {
+  if (typeof flags.out !== "string" || flags.out === "")
+    throw new InputError("--out is missing. Name the folder for the results.");
+  const patch = zoomOf(flags.zoom);
+  lendCrew(newCrew(threadCount(typeof flags.threads === "string" ? flags.threads : undefined)));
+  await checkOutputFolder(flags.out);
+
+  const { report, files, caption } = await withProgress(async (onProgress) => {
+    const part = await loadPart(work.partPath);
+    const result = work.run(part, onProgress);
+    onProgress({ share: 1, stage: "Writing" });
+    const zoom = patch && zoomOn(part, recordingOf(result), patch.point, patch.size);
+    const picture = zoom && zoomPicture(zoom);
+    const stl = flags.stl
+      ? await (await import("../report/stl.js")).stlOf(new StockPlayer(recordingOf(result), NEEDLES.export).at())
+      : undefined;
+    const extras = { "stock.stl": stl, "zoom.png": picture?.png, "zoom.csv": zoom && zoomTable(zoom) };
+    return {
+      report: result.report,
+      files: { ...work.filesOf(part, result), ...extras } as Files,
+      caption: picture?.caption,
+    };
+  });
+  await replaceFiles(flags.out, files);
+
+  const written = Object.keys(files).filter((name) => files[name] !== undefined);
+  const lines = [
+    ...summary(report),
+    ...(caption ? [`Zoom: ${caption}`] : []),
+    `Wrote ${written.join(", ")} to ${flags.out}.`,
+    ...(work.closing?.(report) ?? []),
+  ];
+  console.log(lines.map(printable).join("\n"));
+  return isExportable(report.status) ? 0 : 1;
+}

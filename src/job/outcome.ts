@@ -1,0 +1,157 @@
+// From what was measured to the report.
+
+import { surfacePointAt } from "../geometry/face.js";
+import type { Mesh } from "../geometry/mesh/mesh.js";
+import { type Part, sampleFace } from "../geometry/part.js";
+import type { MachineName } from "../machine/machine.js";
+import type { Motion } from "../machine/motion.js";
+import type { Setup } from "../machine/setup.js";
+import { minBy } from "../math/solvers.js";
+import { formatMm, rounded } from "../math/text.js";
+import { addScaled, dot, toDegrees, unit, type Vec3 } from "../math/vec3.js";
+import { feedLength } from "../path/toolpath.js";
+import { depthBelowPart } from "../verify/collisions.js";
+import { type Problem, STATUSES, worstStatus } from "../verify/problem.js";
+import type { Target } from "../verify/target.js";
+import type { Verification } from "../verify/verify.js";
+import { type OperationReport, REPORT_VERSION, type Report } from "./report.js";
+import type { RulingProfile } from "./rulings.js";
+import type { SetJob } from "./schema.js";
+
+export interface JobResult {
+  /** As planned: with its set-up chosen, and its faces sorted into operations. */
+  job: SetJob;
+  report: Report;
+  operations: { motion: Motion; mesh: Mesh; map: Float32Array; rulings: RulingProfile[] }[];
+  /** The facets of the uncut stock, if there is one. */
+  blank?: Float64Array;
+}
+
+export interface Outcome {
+  /** What only the operation's origin knows. */
+  about: Pick<
+    OperationReport,
+    "name" | "strategy" | "reason" | "toolNumber" | "spindle" | "feed" | "method" | "passes" | "firstPass" | "removed"
+  >;
+  target: Target;
+  motion: Motion;
+  verified: Verification;
+  problems: Problem[];
+  rulings: RulingProfile[];
+}
+
+const roundedPoint = ([x, y, z]: Vec3, decimals: number): Vec3 => [
+  rounded(x, decimals),
+  rounded(y, decimals),
+  rounded(z, decimals),
+];
+
+function summaryOf(part: Part, up: Vec3, { about, target, motion, verified, problems }: Outcome): OperationReport {
+  const error = { gouge: rounded(verified.gouge, 5), left: rounded(verified.left, 5) };
+  const { taper, ...dimensions } = motion.path.tool;
+  return {
+    ...about,
+    status: worstStatus(problems),
+    faces: target.faces.map((face) => face.id),
+    tool: { ...dimensions, taperAngle: rounded(toDegrees(taper), 6) },
+    allowance: target.allowance,
+    error,
+    allowed: { gouge: rounded(target.maxGouge, 6), left: rounded(target.maxLeft, 6) },
+    unreached: rounded(verified.unreached, 5),
+    feedLength: rounded(feedLength(motion.path), 3),
+    moves: Math.max(0, motion.path.kinds.length - 1),
+    seconds: rounded(
+      motion.seconds.reduce((sum, seconds) => sum + seconds, 0),
+      2,
+    ),
+    belowPart: rounded(depthBelowPart(part, motion.path, up), 2),
+    layers: { toolpath: error },
+  };
+}
+
+/** A fixture goes by its name, and its faces may not be the model's. */
+function named(problem: Problem, part: Part, aside: Part["aside"]): Problem {
+  const name = aside?.get(problem.face ?? 0);
+  if (!name) return problem;
+  const face = (problem.face as number) <= part.faces.length ? problem.face : undefined;
+  return { ...problem, message: problem.message.replace(`face ${problem.face}`, name), face };
+}
+
+export function resultOf(
+  part: Part,
+  job: SetJob,
+  outcomes: readonly Outcome[],
+  { machine, setup, stock }: { machine: MachineName; setup: Setup; stock?: Report["stock"] },
+): JobResult {
+  const problems = outcomes
+    .flatMap(({ problems: own, target }, operation) =>
+      own.map((problem) => ({
+        ...named(problem, part, target.part.aside),
+        point: problem.point && roundedPoint(problem.point, 4),
+        operation,
+      })),
+    )
+    .sort((a, b) => STATUSES.indexOf(a.status) - STATUSES.indexOf(b.status));
+  const operations = outcomes.map((outcome) => summaryOf(part, setup.axes[2], outcome));
+  const report: Report = {
+    version: REPORT_VERSION,
+    status: worstStatus(problems),
+    part: job.part.replace(/^.*[\\/]/, ""),
+    machine,
+    setup: { origin: setup.origin, x: roundedPoint(setup.axes[0], 9), z: roundedPoint(setup.axes[2], 9) },
+    stock,
+    seconds: rounded(
+      operations.reduce((sum, { seconds }) => sum + seconds, 0),
+      2,
+    ),
+    problems,
+    operations,
+  };
+  return {
+    job,
+    report,
+    operations: outcomes.map(({ motion, target, verified, rulings }) => ({
+      motion,
+      mesh: target.mesh,
+      map: verified.map,
+      rulings,
+    })),
+  };
+}
+
+/** Why an operation gets to none of its faces. `known` is what its strategy said. */
+export function nothingCut(
+  { part, faces, mesh }: Target,
+  up: Vec3,
+  diameter: number,
+  known: readonly Problem[],
+): Verification {
+  const samples = faces.flatMap((face) => sampleFace(part, face, 20).map((uv) => surfacePointAt(face, ...uv)));
+  const facing = unit(samples.reduce((sum: Vec3, { normal }) => addScaled(sum, normal, 1), [0, 0, 0]));
+  const main = minBy([0, 1, 2], (k) => -Math.abs(facing[k])) as number;
+  const flip = faces.some((face) => face.onSolid) ? "" : ", or flip to the sheet's other side";
+  const lookAway = samples.every(({ normal }) => dot(normal, up) < 0.01) && dot(facing, up) < -0.01;
+  const cause =
+    lookAway && known.length === 0
+      ? "the selected faces look away from the spindle"
+      : `the ${formatMm(diameter)} tool reaches none of the selected faces`;
+  const problem: Problem = {
+    code: "empty",
+    status: "empty",
+    message: `Nothing is cut: ${cause}.`,
+    remedy:
+      known[0]?.remedy ??
+      (lookAway
+        ? `Set the part up with ${facing[main] < 0 ? "-" : ""}${"xyz"[main]} up${flip}.`
+        : "Use a smaller tool, or set another side up."),
+    face: faces[0].id,
+    point: samples[0]?.point,
+  };
+  return {
+    gouge: 0,
+    left: 0,
+    unreached: 1,
+    map: new Float32Array(mesh.places.length).fill(Number.NaN),
+    problems: [problem],
+  };
+}
