@@ -4,11 +4,14 @@ import type {
   LinkView,
   NamedTool,
   OpenPart,
+  PassesView,
   ProposalView,
   ResultFile,
   ResultView,
   RunState,
+  StockView,
   StudyLine,
+  ZoomView,
 } from "../server/api.js";
 import type { JobProgress } from "../src/job/run.js";
 import type { Job } from "../src/job/schema.js";
@@ -58,8 +61,8 @@ async function study<View>(
   name: string,
   part: string,
   job: Job,
-  signal: AbortSignal,
-  onProgress: (progress: JobProgress) => void,
+  signal?: AbortSignal,
+  onProgress?: (progress: JobProgress) => void,
 ): Promise<View> {
   const { body } = await call("POST", `parts/${part}/${name}`, job, signal);
   const reader = body?.pipeThrough(new TextDecoderStream()).getReader();
@@ -70,7 +73,7 @@ async function study<View>(
     for (const line of lines.map((text) => JSON.parse(text) as StudyLine<View>)) {
       if ("result" in line) return line.result;
       if ("error" in line) throw new Error(line.error);
-      onProgress(line);
+      onProgress?.(line);
     }
   }
   throw new Error(NO_ANSWER);
@@ -89,13 +92,19 @@ export const client = {
   saveJob: (part: string, job: Job): Promise<unknown> => call("PUT", `parts/${part}/job`, job),
   propose: (part: string, job: Job): Promise<ProposalView> => json("POST", `parts/${part}/proposal`, job),
   startRun: (part: string, job: Job): Promise<{ id: string }> => json("POST", `parts/${part}/runs`, job),
+  startVerification: (part: string, file: File, operation: number): Promise<{ id: string }> =>
+    json("POST", `parts/${part}/verifications?operation=${operation}&name=${encodeURIComponent(file.name)}`, file),
+  passes: (run: string): Promise<PassesView> => json("GET", `runs/${run}/passes`),
+  stock: (run: string, operation: number, move: number): Promise<StockView> =>
+    json("GET", `runs/${run}/stock?operation=${operation}&move=${move}`),
+  zoom: (run: string, patch: object): Promise<ZoomView> => json("POST", `runs/${run}/zoom`, patch),
   runState: (run: string): Promise<RunState> => json("GET", `runs/${run}`),
   onshape: (action: "sync" | "draw" | "erase", body: object): Promise<LinkView> =>
     json("POST", `onshape/${action}`, body),
   signInUrl: (): Promise<{ url: string }> => json("POST", "onshape/sign-in"),
   cancelRun: (run: string): Promise<unknown> => call("DELETE", `runs/${run}`),
   result: (run: string): Promise<ResultView> => json("GET", `runs/${run}/result`),
-  file: async (run: string, name: ResultFile, force: boolean): Promise<Blob> =>
+  file: async (run: string, name: ResultFile | "stock.stl", force: boolean): Promise<Blob> =>
     (await call("GET", `runs/${run}/files/${name}?force=${force}`)).blob(),
 };
 

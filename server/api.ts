@@ -60,6 +60,8 @@ export interface ProposalView extends Proposal {
   /** mm/min and rpm. */
   feed: number;
   spindle: number;
+  /** For roughing and contours, mm. */
+  stepDown: number;
 }
 
 export interface ComparisonView extends Comparison {
@@ -100,6 +102,35 @@ export interface OperationView extends MapView {
   outline: { cutter: [number, number][]; shank: [number, number][]; holder: [number, number][] };
 }
 
+export interface PassesView {
+  /** Float32: the two ends of each segment. */
+  ends: Packed;
+}
+
+export interface SceneView {
+  /** Float32, nine for each triangle. */
+  stock: Packed;
+  fixtures: Packed;
+  /** The faces of the file that are the stock's. */
+  stockFaces: number[];
+  /** Of the stock, or else of the part. */
+  box: { min: Vec3; max: Vec3 };
+}
+
+export type StockView = Pick<MeshView, "positions" | "triangles">;
+
+export interface SequenceView {
+  job: Job;
+  notes: string[];
+}
+
+export interface ZoomView {
+  /** A data URL. */
+  picture: string;
+  legend: Legend;
+  caption: string;
+}
+
 export interface ResultView {
   job: Job;
   report: Report;
@@ -108,12 +139,14 @@ export interface ResultView {
   exportable: boolean;
   files: ResultFile[];
   operations: OperationView[];
+  /** The name of the file, if this is the verification of a program from elsewhere. */
+  program?: string;
   /** The direction from which to look at each problem. */
   viewpoints: (Vec3 | null)[];
 }
 
 export type RunState =
-  | ({ state: "running" } & JobProgress)
+  | ({ state: "running" /** Goes up whenever there are new passes to show. */; passes: number } & JobProgress)
   | { state: "done" }
   | { state: "cancelled" }
   | { state: "failed"; error: string };

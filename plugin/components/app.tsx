@@ -14,6 +14,7 @@ import { Result } from "./result.js";
 import { Running, StudyButton } from "./running.js";
 import { Setup } from "./setup.js";
 import { Stage } from "./stage.js";
+import { MachineThisPart } from "./whole.js";
 
 function OperationTabs({ session, job }: { session: Session; job: Job }): JSX.Element {
   return (
@@ -90,6 +91,7 @@ export function App({ session, host }: { session: Session; host: Host }): JSX.El
         <host.PartSource />
         {job && operation && (
           <section class="job" key={session.part.value?.id} inert={session.opening.value}>
+            <MachineThisPart session={session} job={job} />
             <OperationTabs session={session} job={job} />
             <div class="job" key={session.active.value}>
               <Faces session={session} host={host} />
@@ -102,6 +104,8 @@ export function App({ session, host }: { session: Session; host: Host }): JSX.El
             </div>
             <Generate session={session} />
             {session.selection.value.length > 0 &&
+              operation.strategy !== "rough" &&
+              operation.strategy !== "contour" &&
               (session.isFlank.value ? (
                 <StudyButton study={comparison} label="Compare methods" />
               ) : (

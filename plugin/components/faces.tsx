@@ -38,7 +38,7 @@ export function Faces({ session, host }: { session: Session; host: Host }): JSX.
         session={session}
         wide
         label="Faces"
-        value={selection.join(", ")}
+        value={session.operation.value?.faces === "all" ? "all" : selection.join(", ")}
         placeholder={host.selectionHint}
         commit={commit}
       />

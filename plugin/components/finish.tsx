@@ -14,6 +14,7 @@ const PLANES: Record<Operation["planesOn"], string> = { offset: "The tool's path
 /** The advanced fields of three-axis finishing. */
 export function FinishFields({ session, operation }: { session: Session; operation: Operation }): JSX.Element {
   const { strategy, sweep, firstEdge } = operation;
+  const isPicking = session.picking.value === "edge";
   return (
     <>
       <ChoiceField
@@ -49,7 +50,7 @@ export function FinishFields({ session, operation }: { session: Session; operati
       )}
       {(strategy === "auto" || strategy === "scallop") && (
         <p class="hint wide">
-          {session.pickingEdge.value
+          {isPicking
             ? "Click a selected face, close to the edge. "
             : firstEdge && "Passes start from the edge that you picked. "}
           <button
@@ -58,10 +59,10 @@ export function FinishFields({ session, operation }: { session: Session; operati
             onClick={() =>
               firstEdge
                 ? session.editOperation({ firstEdge: undefined })
-                : (session.pickingEdge.value = !session.pickingEdge.value)
+                : (session.picking.value = isPicking ? undefined : "edge")
             }
           >
-            {firstEdge || session.pickingEdge.value ? "Drop it" : "Start from an edge"}
+            {firstEdge || isPicking ? "Drop it" : "Start from an edge"}
           </button>
         </p>
       )}

@@ -1,12 +1,14 @@
 import type { JSX } from "preact";
 import type { ProposalView } from "../../server/api.js";
 import { MM_PER_INCH } from "../../src/job/fields.js";
-import type { Operation } from "../../src/job/schema.js";
+import { type Operation, USUAL_ALLOWANCE } from "../../src/job/schema.js";
 import type { ToolSpec } from "../../src/tool/spec.js";
 import type { Session } from "../state/session.js";
 import { ChoiceField, LengthField, TextField } from "./fields.js";
 import { FinishFields } from "./finish.js";
 import { FlankFields } from "./flank.js";
+import { RoughFields } from "./rough.js";
+import { VerifyProgram } from "./whole.js";
 
 interface Props {
   session: Session;
@@ -24,6 +26,8 @@ const STRATEGIES: Record<Operation["strategy"], string> = {
   rough: "Roughing",
   contour: "Contour",
 };
+
+const isByLevels = ({ strategy }: Operation): boolean => strategy === "rough" || strategy === "contour";
 
 function proposalOf(session: Session): ProposalView | undefined {
   const advice = session.advice.value;
@@ -92,7 +96,16 @@ export function ToolAndTolerance({ session, operation }: Props): JSX.Element {
         fallback={proposal?.resolved.fluteLength}
         commit={(fluteLength) => editTool({ fluteLength })}
       />
-      {session.isFlank.value ? (
+      {isByLevels(operation) ? (
+        <LengthField
+          key="step"
+          session={session}
+          label="Step down"
+          value={operation.stepDown}
+          fallback={proposal?.stepDown}
+          commit={(stepDown) => session.editOperation({ stepDown })}
+        />
+      ) : session.isFlank.value ? (
         <LengthField
           key="form"
           session={session}
@@ -144,7 +157,12 @@ export function Advanced({ session, operation }: Props): JSX.Element {
           label="Strategy"
           value={operation.strategy}
           options={STRATEGIES}
-          choose={(strategy) => session.editOperation({ strategy })}
+          choose={(strategy) =>
+            session.editOperation({
+              strategy,
+              ...(strategy === "rough" && operation.allowance === 0 && { allowance: USUAL_ALLOWANCE }),
+            })
+          }
         />
         <TextField
           session={session}
@@ -152,7 +170,9 @@ export function Advanced({ session, operation }: Props): JSX.Element {
           value={operation.name ?? ""}
           commit={(name) => session.editOperation({ name: name || undefined })}
         />
-        {session.isFlank.value ? (
+        {isByLevels(operation) ? (
+          <RoughFields session={session} operation={operation} />
+        ) : session.isFlank.value ? (
           <FlankFields session={session} operation={operation} />
         ) : (
           <FinishFields session={session} operation={operation} />
@@ -210,6 +230,7 @@ export function Advanced({ session, operation }: Props): JSX.Element {
           />
           Machine the other side (sheets only)
         </label>
+        <VerifyProgram session={session} />
       </div>
     </details>
   );

@@ -4,8 +4,9 @@ import type { ResultFile, ResultView } from "../../server/api.js";
 import type { ReportProblem } from "../../src/job/report.js";
 import type { Host } from "../hosts/host.js";
 import type { Session } from "../state/session.js";
-import { showLength } from "./fields.js";
+import { ChoiceField, showLength } from "./fields.js";
 import { RulingInspector } from "./ruling.js";
+import { Zoom } from "./zoom.js";
 
 interface Props {
   session: Session;
@@ -15,7 +16,8 @@ interface Props {
 function ProblemItem({ session, result, index }: Props & { index: number }): JSX.Element {
   const { status, message, remedy, needs, operation }: ReportProblem = result.report.problems[index];
   const flyTo = (): void => {
-    if (session.active.value !== operation) session.show(operation);
+    if (result.program !== undefined) session.programTool.value = operation;
+    else if (session.active.value !== operation) session.show(operation);
     session.focus.value = { problem: index };
   };
   const apply = (): void => {
@@ -33,7 +35,7 @@ function ProblemItem({ session, result, index }: Props & { index: number }): JSX
         {result.report.operations.length > 1 && <b>Operation {operation + 1}. </b>}
         {message} <span class="hint">{remedy}</span>
       </button>
-      {needs && (
+      {needs && result.program === undefined && (
         <button type="button" class="link" onClick={apply}>
           Use that tool and generate again
         </button>
@@ -66,6 +68,12 @@ function Export({ session, result }: Props): JSX.Element {
         {button("program.nc", "G-code", result.exportable || forced)}
         {button("toolpath.apt", "APT", result.exportable || forced)}
         {button("report.html", "Report", true)}
+        {button("setup.html", "Set-up sheet", true)}
+        {result.report.stock && (
+          <button type="button" class="button" onClick={() => void session.download("stock.stl")}>
+            Stock STL
+          </button>
+        )}
         <button type="button" class="button" onClick={() => void session.download("job.json")}>
           Job file
         </button>
@@ -76,8 +84,8 @@ function Export({ session, result }: Props): JSX.Element {
 
 export function Result({ session, host, result }: Props & { host: Host; result: { run: string } }): JSX.Element {
   const { verdict, report } = result;
-  const { tool, toolNumber, spindle, feed, unreached, method, passes, firstPass } =
-    report.operations[session.active.value];
+  const { tool, toolNumber, spindle, feed, unreached, method, passes, firstPass, removed } =
+    report.operations[session.shown.value];
   const units = session.units.value;
   const section = useRef<HTMLElement>(null);
   useEffect(() => section.current?.scrollIntoView({ block: "nearest" }), []);
@@ -104,6 +112,16 @@ export function Result({ session, host, result }: Props & { host: Host; result: 
           {note}
         </p>
       ))}
+      {result.program !== undefined && (
+        <ChoiceField
+          label={`Tools of ${result.program}`}
+          value={String(session.shown.value)}
+          options={Object.fromEntries(
+            report.operations.map(({ name, reason }, index) => [index, `${name}: ${reason}`]),
+          )}
+          choose={(index) => (session.programTool.value = Number(index))}
+        />
+      )}
       <dl>
         <dt>Tool T{toolNumber}</dt>
         <dd>
@@ -127,12 +145,19 @@ export function Result({ session, host, result }: Props & { host: Host; result: 
             <dd>from {firstPass}</dd>
           </>
         )}
+        {removed !== undefined && (
+          <>
+            <dt>Removed</dt>
+            <dd>{Number((removed / 1000).toPrecision(3))} cm³</dd>
+          </>
+        )}
         <dt>Reached</dt>
         <dd>{Math.floor(1000 * (1 - unreached) + 0.1) / 10} % of the selected area</dd>
       </dl>
       <Export session={session} result={result} />
       {host.ResultActions && report.status !== "empty" && <host.ResultActions run={result.run} />}
-      <RulingInspector session={session} rulings={result.operations[session.active.value].rulings} />
+      {report.status !== "empty" && <Zoom session={session} run={result.run} />}
+      <RulingInspector session={session} rulings={result.operations[session.shown.value].rulings} />
     </section>
   );
 }

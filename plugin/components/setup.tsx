@@ -2,6 +2,7 @@ import type { JSX } from "preact";
 import { type Job, MACHINES, MATERIALS, POSTS } from "../../src/job/schema.js";
 import type { Session } from "../state/session.js";
 import { ChoiceField, showLength, TextField, withUnit } from "./fields.js";
+import { StockFields } from "./stock.js";
 
 const DIRECTIONS = { "0,0,1": "+Z", "0,0,-1": "−Z", "0,1,0": "+Y", "0,-1,0": "−Y", "1,0,0": "+X", "-1,0,0": "−X" };
 
@@ -19,6 +20,7 @@ export function Setup({ session, job }: { session: Session; job: Job }): JSX.Ele
         Set-up{" "}
         <span class="hint">
           {directions[up]} up, {MATERIALS[job.material].name.toLowerCase()}
+          {job.stock && `, from a ${job.stock.shape}`}
         </span>
       </summary>
       <div class="grid">
@@ -66,6 +68,7 @@ export function Setup({ session, job }: { session: Session; job: Job }): JSX.Ele
             })
           }
         />
+        <StockFields session={session} job={job} />
       </div>
     </details>
   );

@@ -1,86 +1,37 @@
 import type { JSX } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
-import type { Legend as LegendData, OverlayName } from "../../server/api.js";
+import type { OverlayName, SceneView } from "../../server/api.js";
 import type { Vec3 } from "../../src/math/vec3.js";
+import { client } from "../client.js";
 import type { Host } from "../hosts/host.js";
 import type { Session } from "../state/session.js";
 import { type Pointed, Viewer } from "../viewer/viewer.js";
+import { Legend } from "./legend.js";
 import { describeOverlay, OVERLAYS, useOverlay } from "./overlay.js";
+import { Playback } from "./playback.js";
 import { rulingNear, worstRuling } from "./ruling.js";
 
-/** A whole path plays in this long, unless the real cut is quicker. */
-const PLAYBACK_SECONDS = 40;
-
-function Legend({
-  legend,
-  captions = ["Too deep", "µm", "Material left"],
-}: {
-  legend: LegendData;
-  captions?: string[];
-}): JSX.Element {
-  const gradient = legend.gradient.map(([position, colour]) => `${colour} ${100 * position}%`).join();
-  return (
-    <figure class="legend" aria-label="Legend">
-      <div class="row">
-        <span>{captions[0]}</span>
-        <b>{captions[1]}</b>
-        <span>{captions[2]}</span>
-      </div>
-      <div class="bar" style={{ background: `linear-gradient(to right,${gradient})` }} />
-      <div class="ticks">
-        {legend.ticks.map(({ position, label }) => (
-          <span key={label} style={{ left: `${100 * position}%` }}>
-            {label}
-          </span>
-        ))}
-      </div>
-    </figure>
-  );
-}
-
-function Playback({
-  viewer,
-  seconds,
-  focusedMove,
-}: {
-  viewer: Viewer;
-  seconds: number;
-  focusedMove?: { move?: number };
-}): JSX.Element {
-  const [time, setTime] = useState<number>();
-  const [playing, setPlaying] = useState(false);
-  useEffect(() => viewer.showToolAt(time), [viewer, time]);
+/** Shows the stock and the fixtures, and asks for them again when they or the set-up change. */
+function useScene(session: Session, viewer: Viewer | undefined): void {
+  const [part, job, scene] = [session.part.value, session.job.value, session.scene.value];
+  const subject = JSON.stringify([
+    job?.stock,
+    job?.fixtures,
+    job?.up,
+    job?.operations.some(({ strategy }) => strategy === "rough"),
+  ]);
   useEffect(() => {
-    setPlaying(false);
-    setTime(focusedMove?.move === undefined ? undefined : viewer.timeOfMove(focusedMove.move));
-  }, [viewer, focusedMove]);
-  useEffect(() => {
-    if (!playing) return undefined;
-    let last = performance.now();
-    let frame = requestAnimationFrame(function advance(): void {
-      const step = ((performance.now() - last) / 1000) * Math.max(1, seconds / PLAYBACK_SECONDS);
-      last = performance.now();
-      setTime((now) => ((now ?? 0) + step) % seconds);
-      frame = requestAnimationFrame(advance);
-    });
-    return () => cancelAnimationFrame(frame);
-  }, [playing, seconds]);
-  return (
-    <div class="playback">
-      <button type="button" class="button" onClick={() => setPlaying(!playing)}>
-        {playing ? "Pause" : "Play"}
-      </button>
-      <input
-        type="range"
-        aria-label="Position of the tool along its path"
-        min={0}
-        max={seconds}
-        step="any"
-        value={time ?? 0}
-        onInput={(event) => setTime(Number(event.currentTarget.value) || undefined)}
-      />
-    </div>
-  );
+    const leaving = new AbortController();
+    if (part && job) {
+      // What is wrong with them is said by the proposal.
+      client.study<SceneView>("scene", part.id, job, leaving.signal).then(
+        (view) => (session.scene.value = view),
+        () => {},
+      );
+    }
+    return () => leaving.abort();
+  }, [part, subject]);
+  useEffect(() => viewer?.showScene(scene), [viewer, part, scene]);
 }
 
 function describe({ face, error }: Pointed, session: Session, overlay?: OverlayName): string {
@@ -106,8 +57,8 @@ export function Stage({ session, host }: { session: Session; host: Host }): JSX.
   const [part, setup, selection] = [session.part.value, session.job.value?.up, session.selection.value];
   const up: Vec3 | undefined = setup === "auto" ? [0, 0, 1] : setup;
   const [result, focus] = [session.fresh.value, session.focus.value];
-  const view = result?.operations[session.active.value];
-  const report = result?.report.operations[session.active.value];
+  const view = result?.operations[session.shown.value];
+  const report = result?.report.operations[session.shown.value];
   const ready = viewer instanceof Viewer ? viewer : undefined;
 
   useEffect(() => {
@@ -116,10 +67,11 @@ export function Stage({ session, host }: { session: Session; host: Host }): JSX.
         new Viewer(frame.current as HTMLElement, {
           hover: setPointed,
           pick: ({ face, point }) => {
-            if (session.pickingEdge.value)
+            if (session.picking.value === "zoom") session.zoomPoint.value = point;
+            else if (session.picking.value === "edge")
               session.editOperation({ firstEdge: point.map((x) => Number(x.toFixed(3))), along: undefined });
             else if (!session.opening.value) host.pickFace(face);
-            session.pickingEdge.value = false;
+            session.picking.value = undefined;
           },
         }),
       );
@@ -128,6 +80,8 @@ export function Stage({ session, host }: { session: Session; host: Host }): JSX.
     }
   }, [host, session]);
   useEffect(() => part && ready?.showPart(part), [ready, part]);
+  useScene(session, ready);
+  useEffect(() => ready?.showPasses(session.passes.value), [ready, session.passes.value]);
   useEffect(() => up && ready?.lookDown(up), [ready, part, up?.join()]);
   useEffect(() => ready?.showOperation(view), [ready, part, view]);
   useEffect(() => ready?.showOverlay(overlay), [ready, overlay]);
@@ -135,7 +89,7 @@ export function Stage({ session, host }: { session: Session; host: Host }): JSX.
     if (result) setOverlayName("");
   }, [result]);
   useEffect(
-    () => ready?.setDisplay({ selection, map: layer !== "none", path: showPath }),
+    () => ready?.setDisplay({ selection, map: layer !== "none" && layer !== "stock", path: showPath }),
     [ready, part, view, selection, layer, showPath],
   );
   useEffect(() => {
@@ -192,7 +146,7 @@ export function Stage({ session, host }: { session: Session; host: Host }): JSX.
         </div>
       )}
       {!overlay && ready && view && report && report.moves > 0 && (
-        <div class="inspector" key={`${result.run} ${session.active.value}`}>
+        <div class="inspector" key={`${result.run} ${session.shown.value}`}>
           <Legend legend={view.legend} />
           <div class="layers">
             <select aria-label="Error layer" value={layer} onChange={(event) => setLayer(event.currentTarget.value)}>
@@ -201,6 +155,7 @@ export function Stage({ session, host }: { session: Session; host: Host }): JSX.
                   Error: {name}
                 </option>
               ))}
+              {result.report.stock && <option value="stock">Stock</option>}
               <option value="none">No error map</option>
             </select>
             <label class="check">
@@ -217,6 +172,9 @@ export function Stage({ session, host }: { session: Session; host: Host }): JSX.
             </span>
           </div>
           <Playback
+            session={session}
+            run={result.run}
+            showsStock={layer === "stock" && result.report.stock !== undefined}
             viewer={ready}
             seconds={report.seconds}
             focusedMove={focus && result.report.problems[focus.problem]}

@@ -1,13 +1,14 @@
 import { batch, computed, signal } from "@preact/signals";
-import type { OpenPart, ProposalView, ResultFile, ResultView } from "../../server/api.js";
+import type { OpenPart, PassesView, ProposalView, ResultFile, ResultView, SceneView } from "../../server/api.js";
 import type { RulingProfile } from "../../src/job/rulings.js";
 import type { JobProgress } from "../../src/job/run.js";
 import { checkJob, type Job, type Operation, operationSchema } from "../../src/job/schema.js";
+import type { Vec3 } from "../../src/math/vec3.js";
 import { client, messageOf } from "../client.js";
 import type { Host } from "../hosts/host.js";
 import { recall, remember } from "./preferences.js";
 
-const POLL_MS = 200;
+const POLL_MS = 100;
 const PROPOSAL_DELAY_MS = 200;
 
 export type Units = "mm" | "in";
@@ -35,8 +36,14 @@ export class Session {
   /** Index of the problem to fly to; a new object each time it is asked for. */
   readonly focus = signal<{ problem: number } | undefined>(undefined);
 
-  /** While true, a click in the view picks the edge that finishing starts from. */
-  readonly pickingEdge = signal(false);
+  /** What a click in the view picks instead of a face: the edge that finishing starts from, or the point to zoom on. */
+  readonly picking = signal<"edge" | "zoom" | undefined>(undefined);
+  readonly zoomPoint = signal<Vec3 | undefined>(undefined);
+  /** Those of the run in hand, before they are verified. */
+  readonly passes = signal<PassesView | undefined>(undefined);
+  readonly scene = signal<SceneView | undefined>(undefined);
+  /** Index of the tool on show, in a program from elsewhere. */
+  readonly programTool = signal(0);
   /** The ruling that the charts are about. */
   readonly ruling = signal<RulingProfile | undefined>(undefined);
 
@@ -57,6 +64,9 @@ export class Session {
       ? result
       : undefined;
   });
+
+  /** Index of the result's operation that is on show. */
+  readonly shown = computed(() => (this.fresh.value?.program === undefined ? this.active : this.programTool).value);
 
   /** Counters that let a late answer see that it is no longer wanted. */
   private readonly turn = { open: 0, advice: 0, run: 0 };
@@ -89,7 +99,7 @@ export class Session {
     batch(() => {
       this.part.value = part;
       this.job.value = part.job;
-      this.result.value = this.progress.value = undefined;
+      this.result.value = this.progress.value = this.passes.value = this.scene.value = undefined;
       this.replayEdit(part.id);
       this.show(Math.min(operation, (this.job.value?.operations.length ?? 1) - 1));
     });
@@ -208,20 +218,28 @@ export class Session {
     if (turn === this.turn.advice) this.advice.value = advice;
   }
 
-  async generate(): Promise<void> {
+  /** With a file, it verifies that program against the operation on show instead. */
+  async generate(program?: File): Promise<void> {
     if ((await this.hooks.beforeGenerate?.()) === false) return;
     const [part, job] = [this.part.value, this.job.value];
     if (!part || !job) return;
     const [badField] = this.badFields.value;
-    const bare = job.operations.findIndex(({ faces }) => faces.length === 0);
+    const bare = job.operations.findIndex(
+      ({ faces }, index) => faces.length === 0 && (!program || index === this.active.value),
+    );
     this.error.value = badField
       ? `Mend “${badField}” first.`
       : bare >= 0
         ? `Select the faces of operation ${bare + 1} first.`
         : "";
     if (this.error.value) return;
-    this.result.value = undefined;
-    const started = this.saving.then(async () => (await client.startRun(part.id, job)).id);
+    this.result.value = this.zoomPoint.value = undefined;
+    this.programTool.value = 0;
+    const operation = this.active.value;
+    const started = (program ? this.saved() : this.saving).then(
+      async () =>
+        (await (program ? client.startVerification(part.id, program, operation) : client.startRun(part.id, job))).id,
+    );
     // Starting a run saves its job, so later edits queue behind it.
     this.saving = started.catch(() => {});
     await this.follow(started, job);
@@ -233,6 +251,7 @@ export class Session {
     this.progress.value = { share: 0, stage: "Starting" };
     try {
       const run = await started;
+      let passes = 0;
       for (let state = await client.runState(run); turn === this.turn.run; state = await client.runState(run)) {
         if (state.state === "failed") throw new Error(state.error);
         if (state.state !== "running") {
@@ -245,22 +264,27 @@ export class Session {
           break;
         }
         this.progress.value = state;
+        if (state.passes > passes) {
+          ({ passes } = state);
+          const view = await client.passes(run);
+          if (turn === this.turn.run) this.passes.value = view;
+        }
         await new Promise((resolve) => setTimeout(resolve, POLL_MS));
       }
     } catch (error) {
       if (turn === this.turn.run) this.fail(error);
     } finally {
-      if (turn === this.turn.run) this.progress.value = undefined;
+      if (turn === this.turn.run) this.progress.value = this.passes.value = undefined;
     }
   }
 
   async cancel(): Promise<void> {
     this.turn.run++;
-    this.progress.value = undefined;
+    this.progress.value = this.passes.value = undefined;
     await this.run?.then(client.cancelRun).catch((error: unknown) => this.fail(error));
   }
 
-  async download(name: ResultFile | "job.json", force = false): Promise<void> {
+  async download(name: ResultFile | "stock.stl" | "job.json", force = false): Promise<void> {
     try {
       const isProgram = name === "toolpath.apt" || name === "program.nc";
       if (isProgram && (await this.hooks.beforeExport?.()) === false) return;

@@ -71,17 +71,25 @@ export class OperationModel extends Group {
     });
   }
 
-  /** Hides the tool when there is no time. */
-  placeTool(seconds: number | undefined): void {
-    const { times, poses } = this;
-    this.tool.visible = seconds !== undefined && times.length > 1;
-    if (seconds === undefined || times.length < 2) return;
+  /** The move that is under way. */
+  moveAt(seconds: number): number {
+    const { times } = this;
     let [before, after] = [0, times.length - 1];
     while (after - before > 1) {
       const middle = (before + after) >> 1;
       if (times[middle] < seconds) before = middle;
       else after = middle;
     }
+    return after;
+  }
+
+  /** Hides the tool when there is no time. */
+  placeTool(seconds: number | undefined): void {
+    const { times, poses } = this;
+    this.tool.visible = seconds !== undefined && times.length > 1;
+    if (seconds === undefined || times.length < 2) return;
+    const after = this.moveAt(seconds);
+    const before = after - 1;
     const share = Math.min(1, (seconds - times[before]) / (times[after] - times[before] || 1));
     const between = (offset: number): Vector3 =>
       new Vector3()

@@ -21,6 +21,9 @@ export class PartModel extends Group {
   /** Where each face's triangles start in the index, and how many entries they take. */
   private readonly runs: { face: number; start: number; count: number }[] = [];
 
+  /** Faces that are neither drawn nor picked. */
+  absent: ReadonlySet<number> = new Set();
+
   constructor(view: PartView) {
     super();
     const materials = LOOKS.map(
@@ -46,7 +49,7 @@ export class PartModel extends Group {
     for (const { face, start, count } of this.runs) {
       const selected = selection.has(face);
       const look =
-        selected && mapped
+        (selected && mapped) || this.absent.has(face)
           ? "hidden"
           : face === hovered
             ? selected

@@ -6,6 +6,7 @@ import {
   LineBasicMaterial,
   Mesh,
   MeshBasicMaterial,
+  type Object3D,
   PerspectiveCamera,
   Raycaster,
   RingGeometry,
@@ -16,12 +17,13 @@ import {
   WebGLRenderer,
 } from "three";
 import { OrbitControls } from "three/addons/controls/OrbitControls.js";
-import type { MapView, OperationView, PartView } from "../../server/api.js";
+import type { MapView, OperationView, PartView, PassesView, SceneView, StockView } from "../../server/api.js";
 import type { Vec3 } from "../../src/math/vec3.js";
 import { discard } from "./geometry.js";
 import { MapModel } from "./map-model.js";
 import { OperationModel } from "./operation-model.js";
 import { PartModel } from "./part-model.js";
+import { passesModel, sceneModel, stockModel } from "./scene-model.js";
 
 export interface Pointed {
   face: number;
@@ -57,6 +59,7 @@ export class Viewer {
   private part?: PartModel;
   private operation?: OperationModel;
   private overlay?: MapModel;
+  private readonly extras: Partial<Record<"scene" | "stock" | "passes", Object3D>> = {};
   private display: Display = { selection: [], map: true, path: true };
   private hovered?: number;
   private drawPending = false;
@@ -105,9 +108,10 @@ export class Viewer {
     const { clientWidth, clientHeight } = this.renderer.domElement;
     const ray = new Raycaster();
     ray.setFromCamera(new Vector2((2 * offsetX) / clientWidth - 1, 1 - (2 * offsetY) / clientHeight), this.camera);
-    const [hit] = this.part ? ray.intersectObject(this.part.surface) : [];
-    if (!hit || !this.part) return undefined;
-    const face = this.part.surface.faceAt(hit);
+    const { part } = this;
+    const hit = part && ray.intersectObject(part.surface).find((own) => !part.absent.has(part.surface.faceAt(own)));
+    if (!hit) return undefined;
+    const face = part.surface.faceAt(hit);
     const map = this.overlay ?? this.operation?.map;
     const onMap = map?.visible && ray.intersectObject(map).find((own) => map.faceAt(own) === face);
     return { face, point: hit.point.toArray(), error: onMap ? map.valueAt(onMap) : undefined };
@@ -134,12 +138,34 @@ export class Viewer {
     this.setDisplay(this.display);
   }
 
+  private showExtra(name: keyof Viewer["extras"], model: Object3D | undefined): void {
+    discard(this.extras[name]);
+    this.extras[name] = model;
+    if (model) this.scene.add(model);
+    this.setDisplay(this.display);
+  }
+
+  showScene(view: SceneView | undefined): void {
+    if (this.part) this.part.absent = new Set(view?.stockFaces);
+    this.showExtra("scene", view && sceneModel(view));
+  }
+
+  /** It takes the place of the part, which it would flicker against. */
+  showStock(view: StockView | undefined): void {
+    this.showExtra("stock", view && stockModel(view));
+  }
+
+  showPasses(view: PassesView | undefined): void {
+    this.showExtra("passes", view && passesModel(view));
+  }
+
   setDisplay(display: Display): void {
     this.display = display;
     if (this.operation) {
       this.operation.map.visible = display.map && !this.overlay;
       this.operation.path.visible = display.path;
     }
+    if (this.part) this.part.visible = !this.extras.stock;
     this.part?.paint(
       new Set(display.selection),
       this.hovered,
@@ -159,6 +185,10 @@ export class Viewer {
   showToolAt(seconds: number | undefined): void {
     this.operation?.placeTool(seconds);
     this.draw();
+  }
+
+  moveAt(seconds: number): number | undefined {
+    return this.operation?.moveAt(seconds);
   }
 
   timeOfMove(move: number): number | undefined {

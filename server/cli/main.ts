@@ -97,7 +97,7 @@ const verify = withResults(program.command("verify"))
   .option(
     "--tool <spec>",
     "its tool; or, once for each, 2=ball:d6 for T2 (default: the CUTTER of an APT file)",
-    (spec, before: string[] = []) => [...before, spec],
+    (spec, before?: string[]) => [...(before ?? []), spec],
   )
   .action(async (input: string, path: string, flags: Flags) => {
     process.exitCode = await (await import("./verify.js")).verifyCommand(input, path, flags);

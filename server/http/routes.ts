@@ -1,8 +1,10 @@
 import express, { type Request, Router } from "express";
 import { MAX_STEP_BYTES } from "../../src/cad/step-text.js";
 import type { Part } from "../../src/geometry/part.js";
-import { JOB_VERSION, type Job, parseJob } from "../../src/job/schema.js";
+import { recordingOf } from "../../src/job/replay.js";
+import { JOB_VERSION, type Job, parseJob, zoomSchema } from "../../src/job/schema.js";
 import { InputError } from "../../src/math/errors.js";
+import { MAX_PROGRAM_BYTES } from "../../src/nc/read/recorder.js";
 import type { Example, OpenPart, StudyLine } from "../api.js";
 import { MAX_JOB_BYTES, readJsonFile, readPartFile } from "../files.js";
 import { inPackage } from "../paths.js";
@@ -10,7 +12,7 @@ import { PROGRAM_FILES, RESULT_FILES } from "../report/files.js";
 import type { PartStore } from "../stores/parts.js";
 import type { Run, RunStore } from "../stores/runs.js";
 import { STUDIES, type Workers } from "../workers/pool.js";
-import type { FinishedRun } from "../workers/tasks.js";
+import type { FinishedRun } from "../workers/runner.js";
 import { HttpError } from "./guard.js";
 
 const EXAMPLES: Example[] = [
@@ -19,6 +21,15 @@ const EXAMPLES: Example[] = [
 ];
 
 type WithId = Request<{ id: string }>;
+
+const fileName = ({ query: { name } }: Request): string =>
+  typeof name === "string" ? name.replace(/^.*[\\/]/s, "").slice(0, 200) : "";
+
+function indexIn(given: unknown, count: number): number {
+  const index = typeof given === "string" || typeof given === "number" ? Number(given) : Number.NaN;
+  if (Number.isInteger(index) && index >= 0 && index < count) return index;
+  throw new HttpError(400, "There is no such operation or move.");
+}
 
 export function partRoutes(parts: PartStore, runs: RunStore, workers: Workers): Router {
   const router = Router();
@@ -45,9 +56,7 @@ export function partRoutes(parts: PartStore, runs: RunStore, workers: Workers): 
   });
 
   router.post("/parts", express.raw({ type: () => true, limit: MAX_STEP_BYTES }), async (request, response) => {
-    const name =
-      typeof request.query.name === "string" ? request.query.name.replace(/^.*[\\/]/s, "").slice(0, 200) : "";
-    const job = parseJob({ version: JOB_VERSION, part: name || "part.step", operations: [{ faces: [] }] });
+    const job = parseJob({ version: JOB_VERSION, part: fileName(request) || "part.step", operations: [{ faces: [] }] });
     response.json(await add(Buffer.isBuffer(request.body) ? request.body : Buffer.alloc(0), job));
   });
 
@@ -86,12 +95,27 @@ export function partRoutes(parts: PartStore, runs: RunStore, workers: Workers): 
   router.post("/parts/:id/runs", json, async (request, response) => {
     const [part, job] = [await partOf(request), parseJob(request.body)];
     await parts.saveJob(request.params.id, job);
-    response.status(202).json({ id: runs.start(request.params.id, part, job).id });
+    response.status(202).json({ id: runs.start({ partId: request.params.id, part, job }).id });
   });
+
+  router.post(
+    "/parts/:id/verifications",
+    express.raw({ type: () => true, limit: MAX_PROGRAM_BYTES }),
+    async (request: WithId, response) => {
+      const [part, job] = [await partOf(request), await parts.job(request.params.id)];
+      if (!job) throw new HttpError(404, "This part has no job. Open its file again.");
+      const program = {
+        name: fileName(request) || "the program",
+        bytes: Buffer.isBuffer(request.body) ? request.body : Buffer.alloc(0),
+      };
+      const foreign = { program, operation: indexIn(request.query.operation, job.operations.length) };
+      response.status(202).json({ id: runs.start({ partId: request.params.id, part, job, foreign }).id });
+    },
+  );
   return router;
 }
 
-export function runRoutes(parts: PartStore, runs: RunStore): Router {
+export function runRoutes(parts: PartStore, runs: RunStore, workers: Workers): Router {
   const router = Router();
   function runOf(request: WithId): Run {
     const run = runs.get(request.params.id);
@@ -113,10 +137,31 @@ export function runRoutes(parts: PartStore, runs: RunStore): Router {
 
   router.get("/runs/:id/result", (request, response) => response.type("json").send(resultOf(request).view));
 
+  router.get("/runs/:id/passes", (request, response) => response.json(runOf(request).passes ?? { ends: "" }));
+
+  router.get("/runs/:id/stock", async (request, response) => {
+    const recording = recordingOf(resultOf(request).raw);
+    const [operation, move] = [
+      indexIn(request.query.operation, recording.paths.length),
+      indexIn(request.query.move, Infinity),
+    ];
+    response.json(await workers.stock({ run: request.params.id, recording, operation, move }));
+  });
+
+  router.post("/runs/:id/zoom", express.json(), async (request, response) => {
+    const [recording, patch] = [recordingOf(resultOf(request).raw), zoomSchema.safeParse(request.body)];
+    if (!patch.success) throw new HttpError(400, patch.error.issues[0].message);
+    const operation = indexIn((request.body as { operation?: unknown }).operation, recording.paths.length);
+    response.json(
+      await workers.zoom({ part: await parts.partOf(runOf(request).partId), recording, operation, ...patch.data }),
+    );
+  });
+
   router.get("/runs/:id/files/:name", async (request, response) => {
     const [{ partId, job }, { files, exportable, raw }] = [runOf(request), resultOf(request)];
     const name = RESULT_FILES.find((known) => known === request.params.name);
-    if (!name || files[name] === undefined) throw new HttpError(404, "This result has no such file.");
+    const isStock = request.params.name === "stock.stl" && raw.blank !== undefined;
+    if (!isStock && (!name || files[name] === undefined)) throw new HttpError(404, "This result has no such file.");
     if (!(await parts.isCurrent(partId, job, raw.job))) {
       throw new HttpError(409, "The job has changed since this result. Generate the toolpath again.");
     }
@@ -126,7 +171,8 @@ export function runRoutes(parts: PartStore, runs: RunStore): Router {
         "This result is unsafe or out of tolerance. It is exported only on an explicit override.",
       );
     }
-    response.attachment(name).type("text/plain").send(files[name]);
+    if (name) response.attachment(name).type("text/plain").send(files[name]);
+    else response.attachment("stock.stl").send(Buffer.from(await workers.stl(recordingOf(raw))));
   });
   return router;
 }

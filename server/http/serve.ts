@@ -81,7 +81,7 @@ export async function serve(options: ServeOptions = {}): Promise<{ url: string; 
     "/api",
     requireToken(token),
     partRoutes(parts, runs, workers),
-    runRoutes(parts, runs),
+    runRoutes(parts, runs, workers),
     toolRoutes(new ToolStore(home)),
     onshapeRoutes(onshape),
   );

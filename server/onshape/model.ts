@@ -1,8 +1,9 @@
+import { bodyOf } from "../../src/geometry/assembly.js";
 import { JOB_VERSION, type Job, parseJob } from "../../src/job/schema.js";
 import type { PartStore } from "../stores/parts.js";
 import type { Workers } from "../workers/pool.js";
 import type { StudioApi } from "./api.js";
-import type { SyncRequest } from "./context.js";
+import type { BodyRole, SyncRequest } from "./context.js";
 import { hasStatus, OnshapeError } from "./errors.js";
 import { exportStep } from "./export.js";
 import type { Geometry, Link, LinkFiles, ModelState } from "./link.js";
@@ -24,22 +25,39 @@ export function withMicroversion(state: ModelState, microversion: string): Model
 }
 
 /** Onshape's ids for the faces of each operation. */
-function selectionsOf(job: Job | undefined, geometry: Geometry | undefined): string[][] {
+function selectionsOf(job: Job | undefined, geometry: Geometry | undefined, roles: Link["roles"]): string[][] {
   return (job?.operations ?? [{ faces: [] }]).map(({ faces: own }: { faces: number[] | "all" }) => {
     const chosen = new Set(own === "all" ? [] : own);
     return (geometry?.faces ?? [])
-      .filter(({ faces }) => own === "all" || faces.some((face) => chosen.has(face)))
+      .filter(
+        ({ faces, body }) =>
+          (roles[body] ?? "ignored") === "ignored" && (own === "all" || faces.some((face) => chosen.has(face))),
+      )
       .map(({ id }) => id);
   });
 }
 
-function stockOf(bodies: readonly Body[]): Job["stock"] {
-  const numbers = bodies.flatMap((body) => body.faces.flatMap((face) => face.facets));
-  const corner = (pick: (a: number, b: number) => number): [number, number, number] => {
-    const along = (axis: number): number => numbers.filter((_, i) => i % 3 === axis).reduce((a, b) => pick(a, b));
-    return [along(0), along(1), along(2)];
+/** One face of the part for each of some bodies. A face that lies on another body's could be either's, so it names none. */
+function facesNaming({ faces }: Geometry, bodies: readonly Body[]): number[] {
+  return bodies.flatMap(({ id, name }) => {
+    const others = new Set(faces.flatMap((face) => (face.body === id ? [] : face.faces)));
+    const own = faces.flatMap((face) => (face.body === id ? face.faces : [])).find((face) => !others.has(face));
+    if (own) return own;
+    throw new OnshapeError(`${name} cannot be told from the other bodies. Ignore it, and give its size under Set-up.`);
+  });
+}
+
+/** The bodies' roles take the place of the job's bodies. Boxes and cylinders that the user gave stay. */
+function heldBy(job: Job, geometry: Geometry, withRole: (role: BodyRole) => Body[]): Pick<Job, "stock" | "fixtures"> {
+  const stock = facesNaming(geometry, withRole("stock"));
+  const fixtures = [
+    ...(job.fixtures ?? []).filter(({ shape }) => shape !== "body"),
+    ...facesNaming(geometry, withRole("fixture")).map((face) => ({ shape: "body" as const, faces: [face] })),
+  ];
+  return {
+    stock: stock.length > 0 ? { shape: "body", faces: stock } : job.stock?.shape === "body" ? undefined : job.stock,
+    fixtures: fixtures.length > 0 ? fixtures : undefined,
   };
-  return numbers.length > 0 ? { shape: "box", min: corner(Math.min), max: corner(Math.max) } : undefined;
 }
 
 /** Brings a Part Studio's stored part and job up to date, with as few calls as it can. */
@@ -70,7 +88,12 @@ export class ModelSync {
       fingerprintOf(bodies.filter(({ id }) => before.bodies.includes(id))) !== before.fingerprint;
     if (edited && !link.outdated) await this.files.link.write(Object.assign(link, { outdated: true }));
     const owners = new Map(bodies.flatMap((body) => body.faces.map(({ id }) => [id, body.id] as const)));
-    const { selections, lost, roles } = await this.follow(selectionsOf(job, before), edited, bodies, owners);
+    const { selections, lost, roles } = await this.follow(
+      selectionsOf(job, before, link.roles),
+      edited,
+      bodies,
+      owners,
+    );
 
     Object.assign(roles, request.roles);
     if (request.pick) {
@@ -88,27 +111,36 @@ export class ModelSync {
     const machined = new Set(selections.flat().map((id) => owners.get(id)));
     // With no face left to name a body, the last one stays on show.
     const keep = machined.size === 0 ? (before?.bodies ?? []) : [];
-    const wanted = bodies.filter(({ id }) => machined.has(id) || keep.includes(id) || roles[id] === "fixture");
+    const wanted = bodies.filter(
+      ({ id }) => machined.has(id) || keep.includes(id) || (roles[id] ?? "ignored") !== "ignored",
+    );
     const geometry = wanted.length > 0 ? await this.geometryOf(wanted) : before;
     if (geometry) {
       const base = job ?? parseJob({ version: JOB_VERSION, part: "part.step", operations: [{ faces: [] }] });
+      const held = heldBy(base, geometry, (role) => bodies.filter(({ id }) => roles[id] === role && !machined.has(id)));
+      const aside = bodyOf(
+        await this.services.parts.partOf(geometry.partId),
+        [held.stock, ...(held.fixtures ?? [])].flatMap((solid) => (solid?.shape === "body" ? solid.faces : [])),
+      );
       const operations = base.operations.map((operation, index) => {
         const picked = index === request.pick?.operation;
         const lostFaces = picked ? undefined : (operation.lostFaces ?? 0) + lost[index] || undefined;
         return {
           ...operation,
           lostFaces,
-          faces: !picked && geometry === before && !edited ? operation.faces : facesIn(geometry, selections[index]),
+          faces:
+            !picked && (operation.faces === "all" || (geometry === before && !edited))
+              ? operation.faces
+              : facesIn(geometry, selections[index]).filter((face) => !aside.has(face)),
         };
       });
       const name = wanted
         .find(({ id }) => machined.has(id))
         ?.name.replace(/[\\/]/g, " ")
         .slice(0, 200);
-      const stock = stockOf(bodies.filter(({ id }) => roles[id] === "stock" && !machined.has(id)));
       await this.services.parts.saveJob(
         geometry.partId,
-        parseJob({ ...base, part: name ? `${name}.step` : base.part, stock, operations }),
+        parseJob({ ...base, part: name ? `${name}.step` : base.part, ...held, operations }),
       );
       link.geometries = [geometry, ...link.geometries.filter((other) => other !== geometry)];
     }

@@ -74,7 +74,8 @@ export class OnshapeService {
     const part = geometry && (await this.services.parts.open(geometry.partId, this.runs));
     const faceIds = (part?.faces ?? []).map((): string[] => []);
     for (const { id, faces } of geometry?.faces ?? []) for (const face of faces) faceIds[face - 1]?.push(id);
-    const machined = (id: string): boolean => Boolean(geometry?.bodies.includes(id)) && link.roles[id] !== "fixture";
+    const machined = (id: string): boolean =>
+      Boolean(geometry?.bodies.includes(id)) && (link.roles[id] ?? "ignored") === "ignored";
     const bodies = (await files.snapshot.read())?.bodies ?? [];
     return {
       account: !auth ? "none" : auth.type === "oauth" && !auth.tokens ? "signed-out" : "ready",

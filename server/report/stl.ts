@@ -3,15 +3,18 @@ import { cross, readVec, sub, unit } from "../../src/math/vec3.js";
 import type { StockMesh } from "../../src/verify/stock/surface.js";
 
 /** Thinning moves the surface by at most about this, mm. */
-const THINNING = 0.003;
+const THINNING = 0.005;
+/** Thinning further than to this share of the triangles takes minutes. */
+const LEAST_SHARE = 0.15;
 const [HEADER_BYTES, TRIANGLE_BYTES] = [84, 50];
 
 /** Binary STL in mm, in the part's coordinates. */
 export async function stlOf({ positions, triangles }: StockMesh): Promise<Uint8Array> {
   await MeshoptSimplifier.ready;
+  const fewest = 3 * Math.ceil((LEAST_SHARE * triangles.length) / 3);
   const [kept] =
     triangles.length > 0
-      ? MeshoptSimplifier.simplify(triangles, positions, 3, 0, THINNING, ["ErrorAbsolute"])
+      ? MeshoptSimplifier.simplify(triangles, positions, 3, fewest, THINNING, ["ErrorAbsolute"])
       : [triangles];
   const file = Buffer.alloc(HEADER_BYTES + (TRIANGLE_BYTES * kept.length) / 3);
   file.write("Copeau: the stock after the job, in mm");

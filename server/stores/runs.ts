@@ -1,10 +1,9 @@
 import { randomUUID } from "node:crypto";
-import type { Part } from "../../src/geometry/part.js";
 import type { Job } from "../../src/job/schema.js";
 import { InputError } from "../../src/math/errors.js";
-import type { RunState } from "../api.js";
+import type { PassesView, RunState } from "../api.js";
 import type { Workers } from "../workers/pool.js";
-import type { FinishedRun } from "../workers/tasks.js";
+import type { FinishedRun, RunOrder } from "../workers/runner.js";
 
 const RUNS_KEPT = 4;
 
@@ -13,6 +12,8 @@ export interface Run {
   partId: string;
   job: Job;
   state: RunState;
+  /** Of the operation in hand, while it runs. */
+  passes?: PassesView;
   result?: FinishedRun;
   cancel(): void;
 }
@@ -23,7 +24,8 @@ export class RunStore {
 
   constructor(private readonly workers: Workers) {}
 
-  start(partId: string, part: Part, job: Job): Run {
+  start(order: RunOrder): Run {
+    const { partId, job } = order;
     const controller = new AbortController();
     const update = (state: RunState): void => {
       if (run.state.state === "running") run.state = state;
@@ -36,7 +38,7 @@ export class RunStore {
       id: randomUUID(),
       partId,
       job,
-      state: { state: "running", share: 0, stage: "Starting" },
+      state: { state: "running", share: 0, stage: "Starting", passes: 0 },
       cancel,
     };
     const others = [...this.byPart.keys()].filter((id) => id !== partId);
@@ -47,9 +49,13 @@ export class RunStore {
     this.byPart.set(partId, run);
 
     this.workers
-      .run(part, job, {
+      .run(order, {
         signal: controller.signal,
-        onProgress: (progress) => update({ state: "running", ...progress }),
+        onProgress: (news) => {
+          if (run.state.state !== "running") return;
+          if ("passes" in news) run.passes = news.passes;
+          update("passes" in news ? { ...run.state, passes: run.state.passes + 1 } : { ...run.state, ...news });
+        },
       })
       .then((result) => {
         if (run.state.state === "running") run.result = result;

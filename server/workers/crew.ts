@@ -1,7 +1,7 @@
 // Lends the engine this machine's other cores. The leader blocks while it waits, so planning stays a plain call.
 
 import { availableParallelism } from "node:os";
-import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "node:worker_threads";
+import { MessageChannel, type MessagePort, receiveMessageOnPort, resourceLimits, Worker } from "node:worker_threads";
 import { InputError } from "../../src/math/errors.js";
 import type { Batch, Crew, Task } from "../../src/math/sharing.js";
 import { inPackage } from "../paths.js";
@@ -11,7 +11,7 @@ const MAX_THREADS = 64;
 const USUAL_THREADS = 8;
 /** Work that one thread ends sooner than this (ms) is not worth handing out. */
 const WORTH_SHARING_MS = 15;
-/** A helper that takes this long (ms) over one piece has died. */
+/** A helper that takes this long (ms) over one piece, and ten times the leader's whole share, has died. */
 const LOST_AFTER_MS = 120_000;
 
 /** Slots of the shared counters. */
@@ -38,7 +38,7 @@ function startHelper(): MessagePort {
   const helper = new Worker(inPackage("dist", "helper.js"), {
     workerData: port2,
     transferList: [port2],
-    resourceLimits: { maxYoungGenerationSizeMb: 96 },
+    resourceLimits: { maxYoungGenerationSizeMb: 96, maxOldGenerationSizeMb: resourceLimits.maxOldGenerationSizeMb },
   });
   // One that dies between pieces just takes no more of them.
   helper.on("error", () => port1.close()).unref();
@@ -92,7 +92,8 @@ export function newCrew(threads: number): Crew {
       } finally {
         // After a failure too, no piece may still be running, or its answer would be taken for a later one's.
         const taken = Math.min(pieces.length, Atomics.exchange(counters, NEXT, pieces.length));
-        if (!awaitDone(counters, taken - own)) failures.push(new Error("A helper thread has stopped."));
+        if (!awaitDone(counters, taken - own, LOST_AFTER_MS + 10 * (performance.now() - started)))
+          failures.push(new Error("A helper thread has stopped."));
         collect();
       }
       if (failures.length > 0) throw failures[0];
@@ -101,9 +102,9 @@ export function newCrew(threads: number): Crew {
   };
 }
 
-function awaitDone(counters: Int32Array, count: number): boolean {
+function awaitDone(counters: Int32Array, count: number, patience: number): boolean {
   for (let done = Atomics.load(counters, DONE); done < count; done = Atomics.load(counters, DONE)) {
-    if (Atomics.wait(counters, DONE, done, LOST_AFTER_MS) === "timed-out") return false;
+    if (Atomics.wait(counters, DONE, done, patience) === "timed-out") return false;
   }
   return true;
 }

@@ -1,19 +1,34 @@
+import { bodyOf } from "../../src/geometry/assembly.js";
+import { closedFacets } from "../../src/geometry/facets.js";
 import { next } from "../../src/geometry/mesh/half-edges.js";
 import type { Mesh } from "../../src/geometry/mesh/mesh.js";
 import type { Part } from "../../src/geometry/part.js";
 import { listFaces } from "../../src/job/faces.js";
 import type { JobResult } from "../../src/job/outcome.js";
 import type { Overlays } from "../../src/job/overlays.js";
+import { blankOf, furnish } from "../../src/job/scene.js";
+import type { SetJob } from "../../src/job/schema.js";
 import { minBy, spread } from "../../src/math/solvers.js";
+import { rounded } from "../../src/math/text.js";
 import { addScaled, distance, readVec, unit, type Vec3 } from "../../src/math/vec3.js";
 import { sideRadius, type Tool } from "../../src/tool/tool.js";
 import { isExportable } from "../../src/verify/problem.js";
-import type { MeshView, OperationView, OverlaysView, Packed, PartView, ResultFile, ResultView } from "../api.js";
+import type {
+  MeshView,
+  OperationView,
+  OverlaysView,
+  Packed,
+  PartView,
+  PassesView,
+  ResultFile,
+  ResultView,
+  SceneView,
+} from "../api.js";
 import { overlayStyles } from "../report/overlays.js";
 import { legendFor, legendPosition } from "../report/palette.js";
 import { verdictOf } from "../report/verdict.js";
 
-function pack(array: ArrayBufferView): Packed {
+export function pack(array: ArrayBufferView): Packed {
   return Buffer.from(array.buffer, array.byteOffset, array.byteLength).toString("base64");
 }
 
@@ -46,6 +61,33 @@ export function overlaysView(overlays: Overlays): OverlaysView {
     { ...rest, errors: pack(values), shades: pack(shades) },
   ]);
   return { mesh: meshView(overlays.mesh), layers: Object.fromEntries(layers) as OverlaysView["layers"] };
+}
+
+/** More segments than this would be slow to send and too dense to see. */
+const MOST_SEGMENTS = 60_000;
+
+export function passesView(lines: readonly Vec3[][]): PassesView {
+  const stride = Math.ceil(lines.reduce((sum, line) => sum + line.length, 1) / MOST_SEGMENTS);
+  const ends = lines
+    .filter((_, index) => index % stride === 0)
+    .flatMap((line) => line.slice(1).flatMap((to, i) => [...line[i], ...to]));
+  return { ends: pack(new Float32Array(ends)) };
+}
+
+export function sceneView(model: Part, job: SetJob): SceneView {
+  const [part, blank] = [furnish(model, job), blankOf(model, job)];
+  const { min, max } = blank?.box ?? part.box;
+  const corner = (own: Vec3): Vec3 =>
+    readVec(
+      own.map((value) => rounded(value, 3)),
+      0,
+    );
+  return {
+    stock: pack(new Float32Array(blank?.facets ?? [])),
+    fixtures: pack(new Float32Array(closedFacets(part.mesh, (face) => face > model.faces.length, 0.1))),
+    stockFaces: job.stock?.shape === "body" ? [...bodyOf(model, job.stock.faces)] : [],
+    box: { min: corner(min), max: corner(max) },
+  };
 }
 
 function toolOutline(tool: Tool): OperationView["outline"] {

@@ -3,47 +3,52 @@ import { MessageChannel } from "node:worker_threads";
 import { Piscina } from "piscina";
 import type { Part } from "../../src/geometry/part.js";
 import type { JobResult } from "../../src/job/outcome.js";
+import type { Recording } from "../../src/job/replay.js";
 import type { JobProgress } from "../../src/job/run.js";
 import type { Job } from "../../src/job/schema.js";
 import { InputError } from "../../src/math/errors.js";
-import type { ProposalView } from "../api.js";
+import type { ProposalView, StockView, ZoomView } from "../api.js";
 import { errorCode } from "../files.js";
 import type { OnshapeFace } from "../onshape/snapshot.js";
 import { inPackage } from "../paths.js";
 import { tuneWasmFor } from "../wasm-tuning.js";
-import type { FinishedRun, ImportedPart, Outcome } from "./tasks.js";
+import type { FinishedRun, RunNews, RunOrder } from "./runner.js";
+import type { ImportedPart, Moment, Outcome, Patch } from "./tasks.js";
 
 const DEFAULT_MEMORY_MB = 3072;
+const RUNNER_IDLE_SECONDS = 1800;
 const IMPORT_SECONDS = 180;
 
-/** Work on a job's first operation that is not a run. Each is a task and a route of that name. */
-export const STUDIES = ["comparison", "advice", "overlays"] as const;
+/** Work on a job that is not a run. Each is a task and a route of that name. */
+export const STUDIES = ["comparison", "advice", "overlays", "sequence", "scene"] as const;
 type Study = (typeof STUDIES)[number];
 
-interface Watch {
+interface Watch<News = JobProgress> {
   /** Aborting ends the worker, wherever it is. */
   signal: AbortSignal;
-  onProgress: (progress: JobProgress) => void;
+  onProgress: (news: News) => void;
 }
 
 /** Runs all heavy work off the server's thread. A worker that dies fails its own task alone. */
 export class Workers {
   private readonly pool: Piscina;
+  /** One thread leads all runs, so that it can keep the work of one for the next. Its helpers take the other cores. */
+  private readonly runner: Piscina;
   private readonly importers = new Set<Piscina>();
   private closing = false;
 
   constructor(private readonly memoryMb = DEFAULT_MEMORY_MB) {
-    // Two at least, so that a proposal never waits for a run.
     this.pool = this.newPool(Math.max(2, Math.min(4, availableParallelism())));
+    this.runner = this.newPool(1, RUNNER_IDLE_SECONDS);
   }
 
-  private newPool(maxThreads: number): Piscina {
+  private newPool(maxThreads: number, idleSeconds = 120): Piscina {
     const pool = new Piscina({
       filename: inPackage("dist", "worker.js"),
       name: "run",
       minThreads: 0,
       maxThreads,
-      idleTimeout: 120_000,
+      idleTimeout: 1000 * idleSeconds,
       resourceLimits: { maxOldGenerationSizeMb: this.memoryMb, maxYoungGenerationSizeMb: Math.min(96, this.memoryMb) },
     });
     // An idle worker's death has no task to fail, and must not end the server.
@@ -92,19 +97,36 @@ export class Workers {
     return this.unwrap(this.pool.run({ part, result }, { name: "drawing" }));
   }
 
-  run(part: Part, job: Job, watch: Watch): Promise<FinishedRun> {
-    return this.watched("run", part, job, watch);
+  stock(moment: Moment): Promise<StockView> {
+    return this.unwrap(this.pool.run(moment, { name: "stock" }));
+  }
+
+  stl(recording: Recording): Promise<Uint8Array> {
+    return this.unwrap(this.pool.run(recording, { name: "stl" }));
+  }
+
+  zoom(patch: Patch): Promise<ZoomView> {
+    return this.unwrap(this.pool.run(patch, { name: "zoom" }));
+  }
+
+  run(order: RunOrder, watch: Watch<RunNews>): Promise<FinishedRun> {
+    return this.watched(this.runner, "run", order, watch);
   }
 
   study(name: Study, part: Part, job: Job, watch: Watch): Promise<object> {
-    return this.watched(name, part, job, watch);
+    return this.watched(this.pool, name, { part, job }, watch);
   }
 
-  private async watched<T>(name: string, part: Part, job: Job, { signal, onProgress }: Watch): Promise<T> {
+  private async watched<T, News>(
+    pool: Piscina,
+    name: string,
+    order: object,
+    { signal, onProgress }: Watch<News>,
+  ): Promise<T> {
     const { port1, port2 } = new MessageChannel();
     port1.on("message", onProgress);
     try {
-      return await this.unwrap(this.pool.run({ part, job, port: port2 }, { name, signal, transferList: [port2] }));
+      return await this.unwrap(pool.run({ ...order, port: port2 }, { name, signal, transferList: [port2] }));
     } finally {
       port1.close();
     }
@@ -112,6 +134,6 @@ export class Workers {
 
   async close(): Promise<void> {
     this.closing = true;
-    await Promise.all([this.pool, ...this.importers].map((pool) => pool.destroy()));
+    await Promise.all([this.pool, this.runner, ...this.importers].map((pool) => pool.destroy()));
   }
 }

@@ -7,19 +7,34 @@ import { advise } from "../../src/job/advice.js";
 import { compareMethods } from "../../src/job/compare.js";
 import type { JobResult } from "../../src/job/outcome.js";
 import { overlaysOf } from "../../src/job/overlays.js";
+import { NEEDLES, type Recording, StockPlayer, zoomOn } from "../../src/job/replay.js";
 import { resolveOperation } from "../../src/job/resolve.js";
-import { runJob } from "../../src/job/run.js";
 import type { Job } from "../../src/job/schema.js";
+import { proposeSequence } from "../../src/job/sequence.js";
 import { settleUp, sortOperation } from "../../src/job/settle.js";
 import { InputError } from "../../src/math/errors.js";
-import type { AdviceView, ComparisonView, OverlaysView, PartView, ProposalView, ResultFile } from "../api.js";
+import type { Vec3 } from "../../src/math/vec3.js";
+import { stepDownOf } from "../../src/strategies/rough/sizing.js";
+import type {
+  AdviceView,
+  ComparisonView,
+  OverlaysView,
+  PartView,
+  ProposalView,
+  SceneView,
+  SequenceView,
+  StockView,
+  ZoomView,
+} from "../api.js";
 import { drawingOf } from "../onshape/drawing.js";
 import { matchFaces } from "../onshape/match.js";
 import type { OnshapeFace } from "../onshape/snapshot.js";
 import { adviceNotes } from "../report/advice.js";
 import { comparisonNotes } from "../report/comparison.js";
-import { RESULT_FILES, resultFiles } from "../report/files.js";
-import { overlaysView, partView, resultView } from "./pack.js";
+import { leftOutNote } from "../report/verdict.js";
+import { zoomPicture } from "../report/zoom.js";
+import { overlaysView, pack, partView, sceneView } from "./pack.js";
+import { type FinishedRun, finishRun, type RunOrder } from "./runner.js";
 
 /** An error loses its class between threads, so a refusal travels as a value. */
 export type Outcome<T> = { value: T } | { refused: string };
@@ -61,31 +76,62 @@ export function proposeFor({ part, job: given }: { part: Part; job: Job }): Prom
     const [feed, spindle] = [request.speeds.feed, request.speeds.spindle].map((perSecond) =>
       Math.round(60 * perSecond),
     );
-    return { strategy, tool, reason, resolved: request.tool, feed, spindle };
+    return { strategy, tool, reason, resolved: request.tool, feed, spindle, stepDown: stepDownOf(request) };
   });
 }
 
-export interface FinishedRun {
-  /** A `ResultView`, as JSON. */
-  view: string;
-  exportable: boolean;
-  /** For drawing it in the model. */
-  raw: JobResult;
-  /** With the programs even of a result that needs an override: the route guards them. */
-  files: Record<ResultFile, string | undefined>;
+export function run({ port, ...order }: RunOrder & { port: MessagePort }): Promise<Outcome<FinishedRun>> {
+  return attempt(() => finishRun(order, port));
 }
 
-export function run({ part, job, port }: { part: Part; job: Job; port: MessagePort }): Promise<Outcome<FinishedRun>> {
+export function sequence({ part, job }: { part: Part; job: Job }): Promise<Outcome<SequenceView>> {
   return attempt(() => {
-    const result = runJob(part, job, (progress) => port.postMessage(progress), { rulings: true });
-    port.postMessage({ share: 1, stage: "Writing the report" });
-    const files = resultFiles(part, result, true);
-    const view = resultView(
-      part,
-      result,
-      RESULT_FILES.filter((name) => files[name] !== undefined),
-    );
-    return { view: JSON.stringify(view), exportable: view.exportable, raw: result, files };
+    const own = proposeSequence(part, job);
+    return { job: own.job, notes: leftOutNote(own.leftOut) };
+  });
+}
+
+export function scene({ part, job }: { part: Part; job: Job }): Promise<Outcome<SceneView>> {
+  // Only the set-up matters here, and an operation may still be without faces.
+  const operations = job.operations.map((operation) =>
+    operation.faces.length > 0 ? operation : { ...operation, faces: "all" as const },
+  );
+  return attempt(() => sceneView(part, settleUp(part, { ...job, operations })));
+}
+
+export interface Moment {
+  run: string;
+  recording: Recording;
+  operation: number;
+  move: number;
+}
+
+let playing: { run: string; player: StockPlayer } | undefined;
+
+export function stock({ run: id, recording, operation, move }: Moment): Promise<Outcome<StockView>> {
+  return attempt(() => {
+    if (playing?.run !== id) playing = { run: id, player: new StockPlayer(recording, NEEDLES.play) };
+    const { positions, triangles } = playing.player.at(operation, move);
+    return { positions: pack(positions), triangles: pack(triangles) };
+  });
+}
+
+export function stl(recording: Recording): Promise<Outcome<Uint8Array>> {
+  return attempt(async () => (await import("../report/stl.js")).stlOf(new StockPlayer(recording, NEEDLES.export).at()));
+}
+
+export interface Patch {
+  part: Part;
+  recording: Recording;
+  point: Vec3;
+  size: number;
+  operation: number;
+}
+
+export function zoom({ part, recording, point, size, operation }: Patch): Promise<Outcome<ZoomView>> {
+  return attempt(() => {
+    const { png, ...rest } = zoomPicture(zoomOn(part, recording, point, size, operation));
+    return { ...rest, picture: `data:image/png;base64,${png.toString("base64")}` };
   });
 }
 

@@ -130,7 +130,8 @@ export function searchPatch(
     const b = (b0 + b1) / 2;
     const a = s * (1 - b);
     const value = probe(solid, a, b);
-    const spanS = (s1 - s0) * (1 - b0) * width;
+    // At a pole the first side has no length, and all the width comes from the mixed term.
+    const spanS = (s1 - s0) * (1 - b0) * (width + b1 * bends[1]);
     const spanB = (b1 - b0) * height;
 
     // The height of the distance's tangent plane over the patch is a quadratic in (a, b).

@@ -27,6 +27,8 @@ export class Memo {
 
   /** Starts a job, and forgets what the one before did not use. */
   renew(): void {
-    [this.entries, this.used, this.computed] = [this.used, new Map(), []];
+    this.entries = this.used;
+    this.used = new Map();
+    this.computed = [];
   }
 }

@@ -28,7 +28,7 @@ export const recordingOf = ({ job, blank, operations }: JobResult): Recording =>
 });
 
 /** Needles in the grid: few enough to play, or enough to export. */
-export const NEEDLES = { play: 30_000, export: 400_000 };
+export const NEEDLES = { play: 30_000, export: 120_000 };
 
 function between(path: Toolpath, from: number, to: number): Toolpath {
   const cut = <List extends { slice(from: number, to: number): List }>(list: List, size = 1): List =>

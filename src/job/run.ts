@@ -157,11 +157,13 @@ export function runJob(
     };
     const verified = memo.keep("verify", [plan.id, machine, leans[index] && job.origin, tool], measure).value;
     // What a later operation takes over is for that one to report.
-    const isTakenOver = staged.some(
-      (later, other) =>
-        (restBasis(job, other).includes(index) || (target.isRough && other > index && later.strategy === "rough")) &&
-        request.faces.every((face) => later.request.faces.some(({ id }) => id === face.id)),
-    );
+    const isTakenOver = target.isRough
+      ? index < staged.length - 1
+      : staged.some(
+          (later, other) =>
+            restBasis(job, other).includes(index) &&
+            request.faces.every((face) => later.request.faces.some(({ id }) => id === face.id)),
+        );
     const inStock = cut
       ? [...cut.value.problems, ...(STRATEGIES[strategy].followsStock ? [] : heavyCut(cut.value, target))]
       : [];

@@ -7,13 +7,13 @@ import type { Vec3 } from "../math/vec3.js";
 import { POSTS } from "../nc/posts.js";
 import { FINISH_NAMES, SWEEPS } from "../strategies/finish/options.js";
 import { FITS, MAX_PASSES, METHOD_NAMES } from "../strategies/flank/options.js";
-import { ENTRIES, ROUGH_PATTERNS } from "../strategies/rough/options.js";
+import { ENTRIES, ROUGH_PATTERNS, USUAL_ALLOWANCE } from "../strategies/rough/options.js";
 import { resolveTool, splitToolSpec } from "../tool/spec.js";
 import { TOOL_SHAPES } from "../tool/tool.js";
 import { choice, countOrAuto, direction, directionOrAuto, faceList, point, quantity, reading } from "./fields.js";
 import { fixturesSchema, stockSchema } from "./solids.js";
 
-export { MACHINES, MATERIALS, METHOD_NAMES, POSTS, TOOL_SHAPES };
+export { MACHINES, MATERIALS, METHOD_NAMES, POSTS, TOOL_SHAPES, USUAL_ALLOWANCE };
 
 export const JOB_VERSION = 1;
 export const MAX_OPERATIONS = 50;

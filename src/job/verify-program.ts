@@ -37,7 +37,7 @@ export interface ForeignProgram {
 }
 
 /** A program's arcs become chords within this share of the tolerance. */
-const ARC_SHARE = 0.1;
+const ARC_SHARE = 0.25;
 
 function targetOf(question: Question, path: Toolpath, isSide: boolean): Target {
   const { part, faces, allowance, tolerance, scallop, formTolerance, up } = question;

@@ -64,7 +64,9 @@ export function propose(question: Question, strategy: StrategyName | "auto", too
     const work =
       strategy === "contour"
         ? "follows the walls in steps of depth"
-        : `clears ${isRest ? "what earlier tools left" : "the stock"} level by level`;
+        : isRest
+          ? "clears what earlier tools left"
+          : "clears the stock level by level";
     return { strategy, tool: own, reason: `A ${TOOL_NAMES[own.shape]} ${work}.` };
   }
   const flank =

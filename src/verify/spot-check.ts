@@ -17,12 +17,15 @@ export function heightsAlong(
   grain: number,
 ): (at: SurfacePoint) => { piece: number; height: number } {
   const cellSize = Math.max(2 * grain, tool.diameter / 8);
-  const cells = new Map<string, Candidates>();
+  const levels = [8, 1].map((cells) => ({ size: cells * cellSize, known: new Map<string, Candidates>() }));
   return (at) => {
-    const cell = at.point.map((x) => Math.round(x / cellSize));
-    const near = cells.get(cell.join()) ?? heights.candidates(scale(readVec(cell, 0), cellSize), 0.87 * cellSize);
-    cells.set(cell.join(), near);
-    return heights.lowest(at, near);
+    let near: Candidates | undefined;
+    for (const { size, known } of levels) {
+      const cell = at.point.map((x) => Math.floor(x / size) + 0.5);
+      near = known.get(cell.join()) ?? heights.candidates(scale(readVec(cell, 0), size), 0.87 * size, near);
+      known.set(cell.join(), near);
+    }
+    return heights.lowest(at, near as Candidates);
   };
 }
 

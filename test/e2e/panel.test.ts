@@ -215,7 +215,7 @@ test("bad entries, a cancel, an unsafe result and a stopped server all leave the
   await button(page, "Mould").click();
   await page.getByText("mould.step").waitFor();
   await page
-    .locator("input[type=file]:not([multiple])")
+    .locator(".part input[type=file]")
     .setInputFiles({ name: "a.stl", mimeType: "model/stl", buffer: Buffer.from("solid a\nfacet") });
   await page.getByText(/an STL mesh/).waitFor();
 

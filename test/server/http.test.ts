@@ -129,10 +129,13 @@ test("a worker that runs out of memory fails its job alone", async () => {
   const workers = new Workers(48);
   const plate = partOf(rectangle([0, 0, 0], [400, 0, 0], [0, 400, 0]));
   const run = (scallop: number) =>
-    workers.run(plate, jobOf({ tool: "ball:d20", scallop }), {
-      signal: new AbortController().signal,
-      onProgress: () => {},
-    });
+    workers.run(
+      { part: plate, partId: "plate", job: jobOf({ tool: "ball:d20", scallop }) },
+      {
+        signal: new AbortController().signal,
+        onProgress: () => {},
+      },
+    );
   await expect(run(0.003)).rejects.toThrow(/more than 48 MB/);
   expect((await run(2)).exportable).toBe(true);
   await workers.close();

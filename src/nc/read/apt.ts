@@ -43,11 +43,15 @@ function cutterOf(
 
 /** Whole statements in capitals: comments dropped, and lines that end in $ joined. */
 function* statementsOf(text: string, recorder: Recorder): Generator<string> {
-  let [number, pending] = [0, ""];
+  let [number, pending, inComment] = [0, "", false];
   for (const line of linesOf(text)) {
     number++;
     if (pending === "") recorder.line = number;
-    // Creo gives the cutter in a comment.
+    // Creo's data comments run on over lines, as statements do.
+    const isComment: boolean = inComment;
+    inComment = (isComment || /^\s*\$\$->/.test(line)) && /[^$]\$\s*$/.test(line);
+    if (isComment) continue;
+    // It gives the cutter in one of them.
     const own = line
       .replace(/^\s*\$\$->\s*(?=CUTTER\s*\/)/i, "")
       .replace(/\$\$.*/, "")

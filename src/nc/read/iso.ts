@@ -210,7 +210,7 @@ class Control {
   }
 
   private goTo(goal: Joints, feed?: number): void {
-    const [from, { recorder, setup }] = [this.joints, this];
+    const { joints: from, recorder, setup } = this;
     this.joints = goal;
     if (Number.isNaN(goal.position[0] + goal.position[1])) return;
     // A control moves its axes in step, which is no straight line on a turning table.

@@ -17,7 +17,7 @@ export class WordReader {
 
   wordsOf(line: string): Word[] {
     this.text = line
-      .replace(/\([^)]*\)|;.*|[\s\0\u001a]+/g, "")
+      .replace(/\([^)]*\)|;.*|[\s\p{Cc}]+/gu, "")
       .replace(/^[/%]/, "")
       .toUpperCase();
     this.at = 0;
