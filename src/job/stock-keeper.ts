@@ -14,15 +14,14 @@ import type { Kept, Memo } from "./memo.js";
 import type { StockReport } from "./report.js";
 import type { Blank } from "./scene.js";
 
-/** The grid has about this many needles, at a pitch within this range (mm), unless that would take more than the most. */
-const [USUAL_NEEDLES, MOST_NEEDLES] = [160_000, 1_500_000];
-const PITCH_RANGE = [0.05, 0.4] as const;
+/** The grid has about this many needles, at a pitch within this range (mm), unless that would take more than the most or fewer than the fewest. */
+const [FEWEST_NEEDLES, USUAL_NEEDLES, MOST_NEEDLES] = [10_000, 160_000, 1_500_000];
+const PITCH_RANGE = [0.12, 0.4] as const;
 
-const pitchFor = (width: number, depth: number): number =>
-  Math.max(
-    clamp(Math.sqrt((width * depth) / USUAL_NEEDLES), ...PITCH_RANGE),
-    Math.sqrt((width * depth) / MOST_NEEDLES),
-  );
+function pitchFor(width: number, depth: number): number {
+  const pitchOf = (needles: number): number => Math.sqrt((width * depth) / needles);
+  return clamp(clamp(pitchOf(USUAL_NEEDLES), ...PITCH_RANGE), pitchOf(MOST_NEEDLES), pitchOf(FEWEST_NEEDLES));
+}
 
 export interface Cut extends StockOutcome {
   /** As it is run: its rapids may end sooner, and a proposed tool may stand further out. */

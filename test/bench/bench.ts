@@ -1,82 +1,33 @@
-// Times whole jobs with the part already loaded: planning and verification. Each run has a process of its own.
+// Runs each case in a process of its own, bundled as the product is. Name some cases to run only those.
 
 import { execFileSync } from "node:child_process";
-import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { cpus, tmpdir } from "node:os";
-import { join } from "node:path";
+import { rmSync } from "node:fs";
+import { cpus } from "node:os";
 import { fileURLToPath } from "node:url";
-import { serialize } from "node:v8";
-import { importStep } from "../../src/cad/import-step.js";
-import { spread } from "../../src/math/solvers.js";
-import { POSITIONINGS } from "../../src/strategies/flank/methods/table.js";
-import { ribbonOf } from "../support/ribbons.js";
-import { liu, partOf, type Sheet, wave } from "../support/shapes.js";
+import { build } from "esbuild";
 
-const RUNS = 3;
 const here = (path: string) => fileURLToPath(new URL(path, import.meta.url));
-const load = (path: string) => importStep(readFileSync(path));
-
-/** The reference file where it is at hand, else the same surface built here. */
-async function analytic(name: string, sheet: () => Sheet) {
-  const path = here(`../../../shared/parts/analytic/${name}.step`);
-  return existsSync(path) ? load(path) : partOf(sheet());
-}
-
-const single = (operation: object) => ({ version: 1, part: "bench", operations: [{ faces: [1], ...operation }] });
-const example = (name: string) => JSON.parse(readFileSync(here(`../../examples/${name}.json`), "utf8"));
-
-const onLiu = (name: string, target: string, options: object) => ({
-  name: `liu, ${name}`,
-  target,
-  part: () => analytic("liu", () => liu),
-  job: single({ strategy: "flank", tool: "flat:d20,l60", tolerance: 0.001, ...options }),
+const outfile = here("cases.built.js");
+await build({
+  entryPoints: [here("cases.ts")],
+  outfile,
+  bundle: true,
+  format: "esm",
+  platform: "node",
+  target: "node20",
+  packages: "external",
 });
+// The young heap that the server's workers have.
+const run = (...words: string[]) =>
+  JSON.parse(execFileSync(process.execPath, ["--max-semi-space-size=32", outfile, ...words], { encoding: "utf8" }));
 
-const CASES = [
-  onLiu("centred", "about 1 s", { method: "centred" }),
-  onLiu("optimal, one pass", "2 s", { passes: 1 }),
-  onLiu("optimal, passes as needed", "2 s", {}),
-  {
-    name: "wave, scallop",
-    target: "10 s, 1 GB",
-    part: () => analytic("wave", wave),
-    job: single({ strategy: "scallop", tool: "ball:d8" }),
-  },
-  {
-    name: "example impeller",
-    target: "",
-    part: () => load(here("../../examples/impeller.step")),
-    job: example("impeller"),
-  },
-  { name: "example mould", target: "", part: () => load(here("../../examples/mould.step")), job: example("mould") },
-];
-
-const folder = mkdtempSync(join(tmpdir(), "copeau-bench-"));
-const rows = [];
-for (const { name, target, part, job } of CASES) {
-  const input = join(folder, "input");
-  writeFileSync(input, serialize({ part: await part(), job }));
-  const runs = Array.from({ length: RUNS }, () =>
-    JSON.parse(execFileSync(process.execPath, [here("run-once.js"), input], { encoding: "utf8" })),
+try {
+  const names: string[] = process.argv.length > 2 ? process.argv.slice(2) : run();
+  console.log(
+    `Node ${process.versions.node}, ${cpus().length} x ${cpus()[0].model}; kernels on one thread, jobs on two`,
   );
-  const seconds = runs.map((run) => Number(run.seconds.toFixed(2))).sort((a, b) => a - b);
-  const megabytes = Math.round(Math.max(...runs.map((run) => run.megabytes)));
-  rows.push({
-    case: name,
-    "median s": seconds[RUNS >> 1],
-    "worst s": seconds[RUNS - 1],
-    "peak MB": megabytes,
-    moves: runs[0].moves,
-    target,
-  });
+  const rows = names.flatMap((name) => run(name));
+  console.table(rows.map((row) => ({ case: "", result: "", "peak MB": "", "× slow": "", target: "", ...row })));
+} finally {
+  rmSync(outfile);
 }
-rmSync(folder, { recursive: true });
-console.log(`Node ${process.versions.node}, ${cpus().length} x ${cpus()[0].model}; one thread, ${RUNS} cold runs each`);
-console.table(rows);
-
-const ribbon = ribbonOf(await analytic("liu", () => liu));
-const stops = spread(0, ribbon.length, 20_000);
-const start = performance.now();
-const placed = stops.filter((t) => typeof POSITIONINGS.centred(ribbon, t, { radius: 10, taper: 0 }) !== "string");
-const rate = (1000 * placed.length) / (performance.now() - start);
-console.log(`Centred positions on liu: ${Math.round(rate)} a second (target: 10000)`);

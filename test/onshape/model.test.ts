@@ -107,7 +107,7 @@ test("a fixture is an obstacle, and travel clears the stock", async () => {
   const blank = await blockBody("JM", "Blank", [-2, -2, 0], [32, 22, 50]);
   const { pick, ask, api, generate } = await connected([block, clamp, blank]);
   const tipsOf = async (view: LinkView) =>
-    readApt(await api("GET", `runs/${await generate(view, WALL)}/files/toolpath.apt`));
+    readApt(await api("GET", `runs/${await generate(view, WALL)}/files/toolpath.apt?force=true`));
   const free = await tipsOf(await pick(idsOf(block, FRONT)));
   expect(Math.max(...free.map(({ tip }) => tip[0]))).toBeGreaterThan(30);
 
@@ -117,7 +117,8 @@ test("a fixture is an obstacle, and travel clears the stock", async () => {
     "fixture",
     "stock",
   ]);
-  expect(view.part?.faces).toHaveLength(12);
+  expect(view.part?.faces).toHaveLength(18);
+  expect(view.part?.job).toMatchObject({ stock: { shape: "body" }, fixtures: [{ shape: "body" }] });
   const held = await tipsOf(view);
   expect(Math.max(...held.map(({ tip }) => tip[0]))).toBeLessThan(22 - 3 + 0.002);
   expect([free[0].tip[2], held[0].tip[2]]).toEqual([15, 55]);

@@ -7,7 +7,7 @@ const scratch = scratchFolder();
 const [IMPELLER, MOULD] = ["impeller", "mould"].map((name) => join(ROOT, "examples", `${name}.step`));
 const read = (...parts: string[]) => readFileSync(scratch(...parts), "utf8");
 const listing = (folder: string) => readdirSync(scratch(folder)).sort();
-const ALL_FILES = ["program.nc", "report.html", "report.json", "toolpath.apt"];
+const ALL_FILES = ["program.nc", "report.html", "report.json", "setup.html", "toolpath.apt"];
 const BLADE = ["--faces", "1", "--tool", "ball:d4,l22"];
 
 beforeAll(() => {

@@ -2,7 +2,8 @@ import type { Part } from "../../src/geometry/part.js";
 import { writePrograms } from "../../src/job/programs.js";
 import { runJob } from "../../src/job/run.js";
 import { type JobInput, parseJob } from "../../src/job/schema.js";
-import { CUT, LEAD, poseAt, type Toolpath } from "../../src/path/toolpath.js";
+import { CUT, LEAD, PathBuilder, type Pose, poseAt, RAPID, type Toolpath } from "../../src/path/toolpath.js";
+import type { Tool } from "../../src/tool/tool.js";
 import { distancesToPath, readApt, scatter } from "./oracle.js";
 
 export function jobOf(operation: Partial<JobInput["operations"][0]>, setup: Partial<JobInput> = {}) {
@@ -41,3 +42,18 @@ export const cuts = (path: Toolpath) =>
 
 export const band = (errors: number[]) => Math.max(0, ...errors) - Math.min(0, ...errors);
 export const largest = (errors: number[]) => Math.max(...errors.map(Math.abs));
+
+/** A path through poses, the first reached by a rapid. */
+export function pathOf(tool: Tool, poses: readonly Pose[], kind: number = CUT): Toolpath {
+  const builder = new PathBuilder();
+  poses.forEach((pose, index) => builder.add(pose, { kind: index ? kind : RAPID, feed: 10 }));
+  return builder.build(tool, 100);
+}
+
+export const wholeJob = (operations: object[], setup: object = {}) =>
+  parseJob({
+    version: 1,
+    part: "test.step",
+    ...setup,
+    operations: operations.map((own) => ({ faces: "all", ...own })),
+  });

@@ -156,3 +156,26 @@ export function wave(): Sheet {
     [3, 3],
   );
 }
+
+/** A block seen from above as a grid of level cells: `heights[j][i]` lies between `xs[i]`, `xs[i + 1]`, `ys[j]` and `ys[j + 1]`. */
+export function terraces(xs: number[], ys: number[], heights: number[][]): Part {
+  const sheets: Sheet[] = [];
+  const heightAt = (i: number, j: number) => heights[j]?.[i] ?? 0;
+  for (let j = 0; j + 1 < ys.length; j++) {
+    for (let i = 0; i + 1 < xs.length; i++) {
+      const z = heightAt(i, j);
+      sheets.push(rectangle([xs[i], ys[j], z], [xs[i + 1] - xs[i], 0, 0], [0, ys[j + 1] - ys[j], 0]));
+      const corners = [
+        [i, j],
+        [i + 1, j],
+        [i + 1, j + 1],
+        [i, j + 1],
+      ].map(([a, b]): Vec3 => [xs[a], ys[b], 0]);
+      [heightAt(i, j - 1), heightAt(i + 1, j), heightAt(i, j + 1), heightAt(i - 1, j)].forEach((low, side) => {
+        const [from, to] = [corners[side], corners[(side + 1) % 4]];
+        if (low < z) sheets.push(rectangle([from[0], from[1], low], sub(to, from), [0, 0, z - low]));
+      });
+    }
+  }
+  return stitched(...sheets);
+}
