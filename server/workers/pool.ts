@@ -47,6 +47,8 @@ export class Workers {
       filename: inPackage("dist", "worker.js"),
       name: "run",
       minThreads: 0,
+      // A worker that waits on atomics never returns to its event loop, where the native side of its garbage is freed.
+      atomics: "disabled",
       maxThreads,
       idleTimeout: 1000 * idleSeconds,
       resourceLimits: { maxOldGenerationSizeMb: this.memoryMb, maxYoungGenerationSizeMb: Math.min(96, this.memoryMb) },

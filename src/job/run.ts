@@ -116,7 +116,7 @@ export function runJob(
       return stickOut ? { ...own, path: { ...own.path, tool: { ...request.tool, stickOut } } } : own;
     });
     onPasses?.(index, cutLines(plan.value.path));
-    const mayAdapt = { rapids: !strategy.followsStock, stickOut: !request.holderFixed };
+    const mayAdapt = { rapids: !strategy.followsStock, tool: !request.holderFixed };
     const cut = keeper?.cut(plan, mayAdapt, stage("Cutting the stock", index, 0, PLANNING_SHARE, [0.85, 1]));
     staged.push({ ...operation, plan, cut, path: (cut ?? plan).value.path });
   }

@@ -70,8 +70,11 @@ export function proposeSequence(part: Part, given: Job): Sequence {
   // Roughing must get wherever a finishing tool's end will, or that tool would meet solid stock.
   const smallest = Math.min(...[main, level, curved].map(({ tool }) => tool?.diameter ?? Infinity));
   const sizes = [roughTool(question).diameter];
-  while (sizes.length < MOST_ROUGHING_TOOLS && sizes[sizes.length - 1] > Math.max(2, smallest - 2 * USUAL_ALLOWANCE))
-    sizes.push(roughTool({ ...question, earlierDiameter: sizes[sizes.length - 1] }).diameter);
+  for (let [last] = sizes; sizes.length < MOST_ROUGHING_TOOLS && last > Math.max(2, smallest - 2 * USUAL_ALLOWANCE); ) {
+    const { diameter } = roughTool({ ...question, earlierDiameter: last });
+    if (diameter >= last) break;
+    sizes.push((last = diameter));
+  }
   // Walls that are roughed all along take deeper steps.
   const isRoughed = sizes[sizes.length - 1] <= smallest - 2 * USUAL_ALLOWANCE;
   const stepDown = isRoughed && main.tool ? 1.5 * main.tool.diameter : undefined;

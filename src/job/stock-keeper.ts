@@ -5,6 +5,7 @@ import { boxOf } from "../geometry/part.js";
 import { formatMm, rounded } from "../math/text.js";
 import { clamp, readVec, sub, type Vec3 } from "../math/vec3.js";
 import type { Toolpath } from "../path/toolpath.js";
+import type { Tool } from "../tool/tool.js";
 import type { Problem } from "../verify/problem.js";
 import { type Dexels, dexelsOf, restore, type Snapshot, snapshotOf, volumeOf } from "../verify/stock/dexels.js";
 import { stopRapidsShort } from "../verify/stock/probe.js";
@@ -23,8 +24,23 @@ function pitchFor(width: number, depth: number): number {
   return clamp(clamp(pitchOf(USUAL_NEEDLES), ...PITCH_RANGE), pitchOf(MOST_NEEDLES), pitchOf(FEWEST_NEEDLES));
 }
 
+/** Flutes longer than this many diameters are not proposed. */
+const LONGEST_FLUTES = 8;
+
+/** The tool that some problems ask for; undefined if that is the same one. */
+function lengthened(tool: Tool, problems: readonly Problem[]): Tool | undefined {
+  const needed = (key: "fluteLength" | "stickOut"): number =>
+    Math.max(tool[key], ...problems.map(({ needs }) => needs?.[key] ?? 0));
+  const fluteLength =
+    tool.taper === 0 && needed("fluteLength") <= LONGEST_FLUTES * tool.diameter
+      ? needed("fluteLength")
+      : tool.fluteLength;
+  const stickOut = Math.max(needed("stickOut"), fluteLength);
+  return fluteLength > tool.fluteLength || stickOut > tool.stickOut ? { ...tool, fluteLength, stickOut } : undefined;
+}
+
 export interface Cut extends StockOutcome {
-  /** As it is run: its rapids may end sooner, and a proposed tool may stand further out. */
+  /** As it is run: its rapids may end sooner, and a proposed tool may be longer. */
   path: Toolpath;
   after: Snapshot;
 }
@@ -56,18 +72,14 @@ export class StockKeeper {
   }
 
   /** `mayAdapt` says what Copeau may change to keep the path out of the stock. */
-  cut(
-    planned: Kept<{ path: Toolpath }>,
-    mayAdapt: { rapids: boolean; stickOut: boolean },
-    progress: Progress,
-  ): Kept<Cut> {
+  cut(planned: Kept<{ path: Toolpath }>, mayAdapt: { rapids: boolean; tool: boolean }, progress: Progress): Kept<Cut> {
     const cut = this.memo.keep("cut", [planned.id, this.state.id], (): Cut => {
       let path = mayAdapt.rapids ? stopRapidsShort(planned.value.path, this.at()) : planned.value.path;
-      for (let tries = mayAdapt.stickOut ? 3 : 1; ; tries--) {
+      for (let tries = mayAdapt.tool ? 3 : 1; ; tries--) {
         const outcome = cutStock(this.at(), path, { progress });
-        const stickOut = outcome.problems.find(({ code }) => code === "holder-collision")?.needs?.stickOut ?? 0;
-        if (tries === 1 || stickOut <= path.tool.stickOut) return { ...outcome, path, after: snapshotOf(this.dexels) };
-        path = { ...path, tool: { ...path.tool, stickOut } };
+        const tool = lengthened(path.tool, outcome.problems);
+        if (tries === 1 || !tool) return { ...outcome, path, after: snapshotOf(this.dexels) };
+        path = { ...path, tool };
       }
     });
     this.state = cut;

@@ -120,12 +120,12 @@ export function verifyProgram(
     ["flank", "contour"].includes(operation.strategy) || (operation.strategy === "auto" && leans && isRuled());
   // The smallest tool decides what is within reach.
   const finest = minBy(paths.toReversed(), ({ tool }) => tool.diameter) as Toolpath;
-  const target = targetOf(question, finest, isSide);
+  const target = { ...targetOf(question, finest, isSide), isProfile: operation.strategy === "contour" };
   const stage = stager(paths.length, onProgress);
   const keeper = blank && new StockKeeper(blank, setup.axes, new Memo(), 0);
   const cuts = paths.map(
     (path, id) =>
-      keeper?.cut({ id, value: { path } }, { rapids: false, stickOut: false }, stage("Cutting the stock", id, 0.1, 0.2))
+      keeper?.cut({ id, value: { path } }, { rapids: false, tool: false }, stage("Cutting the stock", id, 0.1, 0.2))
         .value,
   );
   const progress = stage("Verifying", 0, 0.3, 0.7 * paths.length);

@@ -12,12 +12,14 @@ const HEIGHT_PRECISION = 1e-6;
 /** Material this high (mm) counts as uncut. */
 export const uncutHeight = ({ maxLeft }: Target, tool: Tool): number => Math.max(2, 2 * maxLeft, tool.cornerRadius / 2);
 
-/** The pieces that matter near a point, each with the tangent plane of its distance there: gradient, then value. */
+/** The pieces that matter near a point, each with the tangent plane of its distance there. */
 export interface Candidates {
   centre: Vec3;
-  pieces: number[];
-  planes: number[];
+  /** `ROW` numbers each: the gradient, the value, and the piece. */
+  rows: Float64Array;
 }
+
+const ROW = 5;
 
 /** Measures how much material the swept cutter leaves above points of a face. */
 export class Heights {
@@ -25,7 +27,7 @@ export class Heights {
   readonly hit = newSweepResult();
   private readonly cutter: Section;
   private readonly tree: BoxTree;
-  private planes = new Float64Array(4096);
+  private scratch = new Float64Array(4096);
   /** The tree's items are runs of pieces: the first of each, and the one after its last. */
   private readonly runs: number[] = [];
   /** The most that the axis turns in a piece. Distances are convex but for this. */
@@ -78,12 +80,18 @@ export class Heights {
     this.tree = buildBoxTree(boxes, 2);
   }
 
-  private piecesNear(centre: Vec3, reach: number): number[] {
-    const found: number[] = [];
-    for (const run of itemsNear(this.tree, centre, reach)) {
-      for (let piece = this.runs[2 * run]; piece < this.runs[2 * run + 1]; piece++) found.push(piece);
-    }
-    return found;
+  /** Lists pieces in `scratch`, and returns how many numbers they take. */
+  private gather(centre: Vec3, radius: number, among?: Candidates): number {
+    const near = among ? [] : itemsNear(this.tree, centre, radius + this.ceiling);
+    const size =
+      among?.rows.length ?? ROW * near.reduce((sum, run) => sum + this.runs[2 * run + 1] - this.runs[2 * run], 0);
+    if (size > this.scratch.length) this.scratch = new Float64Array(2 * size);
+    const { scratch, runs } = this;
+    if (among) scratch.set(among.rows);
+    let at = 4;
+    for (const run of near)
+      for (let piece = runs[2 * run]; piece < runs[2 * run + 1]; piece++, at += ROW) scratch[at] = piece;
+    return size;
   }
 
   /** True only if an upright ball stays further than `gap` from a point. It is several times quicker than the distance. */
@@ -126,37 +134,42 @@ export class Heights {
 
   /** The pieces that may be the lowest somewhere within `radius` of a point, out of `among` or else out of all. */
   candidates(centre: Vec3, radius: number, among?: Candidates): Candidates {
-    const pool = among?.pieces ?? this.piecesNear(centre, radius + this.ceiling);
-    if (4 * pool.length > this.planes.length) this.planes = new Float64Array(8 * pool.length);
-    const { hit, planes } = this;
+    const size = this.gather(centre, radius, among);
+    const { hit, scratch: rows, cutter, turn } = this;
+    const { poses } = this.pieces;
+    const [x, y, z] = centre;
     let nearest = 0;
-    for (let i = 0; i < pool.length; i++) {
-      planes[4 * i + 3] = this.distance(pool[i], centre[0], centre[1], centre[2]);
-      for (let k = 0; k < 3; k++) planes[4 * i + k] = hit[k];
-      if (planes[4 * i + 3] < planes[nearest + 3]) nearest = 4 * i;
+    for (let at = 0; at < size; at += ROW) {
+      rows[at + 3] = sweptDistance(cutter, poses, POSE_SIZE * ((rows[at + 4] | 0) - 1), x, y, z, hit);
+      rows[at] = hit[0];
+      rows[at + 1] = hit[1];
+      rows[at + 2] = hit[2];
+      if (rows[at + 3] < rows[nearest + 3]) nearest = at;
     }
     // The nearest piece's distance rises above its tangent plane no faster than that of a sphere inside it.
-    const least = planes[nearest + 3];
+    const least = rows[nearest + 3];
     const toCore =
       least +
-      (pool.length === 0 || endsInBall(this.pieces.tool)
-        ? this.cutter.cornerRadius
-        : this.innerRadius(pool[nearest / 4], centre));
+      (size === 0 || endsInBall(this.pieces.tool) ? cutter.cornerRadius : this.innerRadius(rows[nearest + 4], centre));
     const highest = least + 0.1 * Math.max(0, least);
     const bulge = toCore > 0 ? (radius * radius) / (2 * toCore) : Infinity;
-    const kept: Candidates = { centre, pieces: [], planes: [] };
-    for (let i = 0, at = 0; i < pool.length; i++, at += 4) {
-      const tilt = norm(
-        planes[at] - planes[nearest],
-        planes[at + 1] - planes[nearest + 1],
-        planes[at + 2] - planes[nearest + 2],
-      );
-      const reach = Math.min(2 * radius, bulge + radius * (tilt + this.turn));
-      if (planes[at + 3] > highest + reach || planes[at + 3] > this.ceiling + radius) continue;
-      kept.pieces.push(pool[i]);
-      kept.planes.push(planes[at], planes[at + 1], planes[at + 2], planes[at + 3]);
+    const furthest = Math.min(highest + 2 * radius, this.ceiling + radius);
+    const gx = rows[nearest];
+    const gy = rows[nearest + 1];
+    const gz = rows[nearest + 2];
+    let kept = 0;
+    for (let at = 0; at < size; at += ROW) {
+      if (rows[at + 3] > furthest) continue;
+      // What is left over must be made up for by the tilt between the two planes.
+      const excess = rows[at + 3] - highest - bulge - radius * turn;
+      if (
+        excess > 0 &&
+        excess * excess > radius * radius * ((rows[at] - gx) ** 2 + (rows[at + 1] - gy) ** 2 + (rows[at + 2] - gz) ** 2)
+      )
+        continue;
+      for (let k = 0; k < ROW; k++) rows[kept++] = rows[at + k];
     }
-    return kept;
+    return { centre, rows: rows.slice(0, kept) };
   }
 
   /** False where the tool's flat end, or a sharp corner, is within `crest` mm of a face that it touches. */
@@ -192,27 +205,29 @@ export class Heights {
   }
 
   /** The piece that leaves least at a point, with that height. At the ceiling it is a near one, or 0 if none is. */
-  lowest(at: SurfacePoint, { centre, pieces, planes }: Candidates): { piece: number; height: number } {
-    const bounds = this.planes;
+  lowest(at: SurfacePoint, { centre, rows }: Candidates): { piece: number; height: number } {
+    const bounds = this.scratch;
     const x = at.point[0] - centre[0];
     const y = at.point[1] - centre[1];
     const z = at.point[2] - centre[2];
     const slack = this.turn * (x * x + y * y + z * z);
+    const count = rows.length / ROW;
     let first = 0;
-    for (let i = 0; i < pieces.length; i++) {
-      bounds[i] = planes[4 * i] * x + planes[4 * i + 1] * y + planes[4 * i + 2] * z + planes[4 * i + 3] - slack;
+    for (let i = 0, row = 0; i < count; i++, row += ROW) {
+      bounds[i] = rows[row] * x + rows[row + 1] * y + rows[row + 2] * z + rows[row + 3] - slack;
       if (bounds[i] < bounds[first]) first = i;
     }
-    let piece = pieces[first] ?? 0;
+    let piece = count > 0 ? rows[ROW * first + 4] | 0 : 0;
     let height = this.ceiling;
     // A height is never less than the distance, nor that than its tangent plane: most pieces need no measuring.
-    for (let n = -1; n < pieces.length && pieces.length > 0; n++) {
+    for (let n = -1; n < count && count > 0; n++) {
       const i = n < 0 ? first : n;
-      if (bounds[i] >= height || n === first || (this.isUprightBall && this.staysOff(pieces[i], at.point, height)))
-        continue;
-      const own = this.above(pieces[i], at, height);
+      if (bounds[i] >= height || n === first) continue;
+      const other = rows[ROW * i + 4] | 0;
+      if (this.isUprightBall && this.staysOff(other, at.point, height)) continue;
+      const own = this.above(other, at, height);
       if (own >= height) continue;
-      piece = pieces[i];
+      piece = other;
       height = own;
     }
     return { piece, height };

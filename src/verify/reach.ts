@@ -69,8 +69,12 @@ const MAX_GLANCE = toRadians(15);
 const FOOT = 0.005;
 
 /** The point is within reach if the straight side of the cutter goes by it in a pass meant for its face. */
-function sideReach({ walls, maxGlance = MAX_GLANCE }: Target, pieces: Pieces, heights: Heights): ReachTest {
+function sideReach(target: Target, pieces: Pieces, heights: Heights): ReachTest {
+  const { walls, isProfile, maxLeft } = target;
   const { kinds, tool } = pieces;
+  // A profile leaves the tool's own radius in an inside corner, and may pass a recess that it cannot enter at that level.
+  const maxGlance = isProfile ? Math.min(MAX_GLANCE, Math.sqrt(maxLeft / tool.diameter)) : MAX_GLANCE;
+  const fits = isProfile ? tipReach(target, pieces) : undefined;
   return (at, face, piece) => {
     if (!piece) return "not-passed";
     const height = heights.above(piece, at);
@@ -86,6 +90,7 @@ function sideReach({ walls, maxGlance = MAX_GLANCE }: Target, pieces: Pieces, he
       (own) => kinds[own] === CUT && [0, walls?.get(face) ?? face].includes(pieces.faces[own]),
     );
     const faceOn = lean <= 1e-3 && -dot(readVec(heights.hit, 0), at.normal) > Math.cos(maxGlance);
-    return !missed && inPass && faceOn ? undefined : "not-passed";
+    const atTip = { point: addScaled(at.point, axis, -level), normal: at.normal };
+    return !missed && inPass && faceOn ? (height > maxLeft / 2 ? fits?.(atTip, face, piece) : undefined) : "not-passed";
   };
 }

@@ -115,7 +115,7 @@ class TriangleExplorer {
   private readonly vertices = new Map<number, Sample>();
   private crestMeasured = false;
   private result: TriangleSurvey = { triangle: 0, corners: [], area: 0, unreached: [] };
-  private candidates: Candidates = { centre: [0, 0, 0], pieces: [], planes: [] };
+  private candidates: Candidates = { centre: [0, 0, 0], rows: new Float64Array() };
 
   constructor(
     private readonly target: Target,

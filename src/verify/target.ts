@@ -35,8 +35,8 @@ export interface Target {
   maxGouge: number;
   /** The size of the marks that the tool leaves, such as the step-over. */
   grain: number;
-  /** For the side of a tool that turns sharp corners: met at a wider angle than this (radians), a wall is not passed. */
-  maxGlance?: number;
+  /** True if the side of an upright tool follows the walls, round sharp corners too. */
+  isProfile?: boolean;
   /** For faces that one pass cuts together: the face that its moves name. */
   walls?: ReadonlyMap<number, number>;
   /** What to do if the error that the strategy makes by its nature is too large. */

@@ -124,7 +124,7 @@ export function positions(): Row[] {
   return [{ case: "centred flank positions", result: `${rounded(rate)} /s`, target: "10000 /s" }];
 }
 
-/** At its best: the segments are laid out for it already. The verifier's lists hold about `LIST` of them. */
+/** First on lists that are laid out for it already; then as in the verifier, where each new list serves about four points. */
 export async function simd(): Promise<Row[]> {
   const LIST = 16;
   const { default: wabt } = await import("wabt");
@@ -154,7 +154,17 @@ export async function simd(): Promise<Row[]> {
     rateOf(1e6, (n) => (sums[k] += own(56 * LIST * (n % 1000), 56 * LIST * ((n % 1000) + 1), (n % 7) / 2, 2, 1))),
   );
   const agrees = Math.abs(sums[0] / sums[1] - 1) < 1e-12 ? "" : ", DIFFERENT";
+  const layOut = rateOf(1e6, (n) => {
+    for (let i = 0; i < LIST; i++)
+      for (let k = 0, from = 14 * (50 + ((n + 37 * i) % 900)); k < 7; k++)
+        numbers[14 * (i >> 1) + (i & 1) + 2 * k] = numbers[from + 2 * k];
+  });
   return [
-    { case: "WebAssembly SIMD, segment distances alone", result: `${rounded(wide / narrow)} × TypeScript${agrees}` },
+    { case: "WebAssembly SIMD, segment distances", result: `${rounded(wide / narrow)} × TypeScript${agrees}` },
+    {
+      case: "  with its lists laid out",
+      result: `${rounded(4 / narrow / (4 / wide + 1 / layOut))} ×`,
+      target: "1.5 ×",
+    },
   ];
 }

@@ -210,6 +210,32 @@ test("the mould's floor: an overlay, advice, a library tool, and a rest operatio
   expect(await generate(page)).toMatch(/^In tolerance\n/);
 });
 
+test("the mould from a block: a sequence, roughing played back, a zoom, and a program from elsewhere", async () => {
+  const { page } = await openPanel("block", 700);
+  await button(page, "Mould").click();
+  await page.getByText("mould.step").waitFor();
+  await button(page, "Machine this part").click();
+  await button(page, "Undo").waitFor();
+  expect(await page.locator(".tabs").innerText()).toMatch(/1\. Roughing[\s\S]*Walls[\s\S]*Curved faces/);
+  await button(page, "Undo").click();
+
+  await page.getByText("Advanced").click();
+  await field(page, "Strategy").selectOption("rough");
+  await field(page, "Tool").selectOption("flat");
+  expect(await generate(page)).toMatch(/^In tolerance/);
+  const view = page.locator(".canvas canvas");
+  await Promise.all([page.waitForResponse(/stock\?operation=0/), field(page, "Error layer").selectOption("stock")]);
+  expect(await download(page, "Set-up sheet")).toContain("92 × 70 × 25");
+  await button(page, "Zoom to microns").click();
+  await view.click();
+  expect(await page.locator(".zoom .hint", { hasText: "Face" }).innerText()).toContain("in steps of 2 µm");
+
+  const buffer = Buffer.from("G0 X-60 Y0 Z24.5\nG0 X60\n");
+  await page.getByLabel("Verify a program").setInputFiles({ name: "crash.nc", mimeType: "text/plain", buffer });
+  await page.getByText("Line 2: A rapid move goes through the stock.").first().waitFor();
+  expect(await button(page, "G-code").isDisabled()).toBe(true);
+});
+
 test("bad entries, a cancel, an unsafe result and a stopped server all leave the job in hand", async () => {
   const { page, server } = await openPanel("mishaps", 900);
   await button(page, "Mould").click();

@@ -49,5 +49,5 @@ export async function startServer(home: string, port = 0) {
     child.stdout.on("data", (line) => resolve(/http\S+/.exec(String(line))?.[0] ?? ""));
     void ended.then(() => reject(new Error("The server stopped.")));
   });
-  return { url, stop: () => (child.kill() ? ended : undefined) };
+  return { url, stop: (signal?: NodeJS.Signals) => (child.kill(signal) ? ended : undefined) };
 }

@@ -3,9 +3,8 @@
 import { tightestHollow, totalArea } from "../../geometry/part.js";
 import { formatMm } from "../../math/text.js";
 import { resolveTool, type ToolSpec } from "../../tool/spec.js";
-import { DIAMETERS } from "../../tool/tool.js";
 import { isFloor } from "../rough/attitude.js";
-import { floorTool } from "../rough/sizing.js";
+import { diameterUpTo, floorTool } from "../rough/sizing.js";
 import type { Question } from "../strategy.js";
 import { coarseMesh, estimate } from "./estimate.js";
 import type { FinishName } from "./options.js";
@@ -17,15 +16,13 @@ const BULL_LOSS = 0.002;
 export const bullOf = (diameter: number): ToolSpec => ({ shape: "bull", diameter, cornerRadius: diameter / 4 });
 
 /** A diameter that suits the faces, and why. Rest finishing takes one `below` that of the earlier tool. */
-export function finishDiameter(
-  { part, faces, allowance }: Question,
-  below = Infinity,
-): [diameter: number, why: string] {
+export function finishDiameter(question: Question, below = Infinity): [diameter: number, why: string] {
+  const { part, faces, allowance } = question;
   const forArea = Math.min(0.6 * below, Math.max(3, Math.sqrt(totalArea(part, faces)) / 8));
   const hollow = faces.reduce((least, face) => Math.min(least, tightestHollow(part, face)), Infinity) - allowance;
   // A tiny fillet is not worth a tiny tool over the whole area: it is reported as unreached instead.
   const largest = Math.min(forArea, Math.max(1.9 * hollow, forArea / 3));
-  const diameter = DIAMETERS.find((size) => size <= largest) ?? 1;
+  const diameter = diameterUpTo(largest, question);
   const fits = 1.9 * hollow < forArea && diameter < 2 * hollow;
   return [diameter, fits ? `fits its hollows, of radius ${formatMm(hollow)}` : "suits its size"];
 }

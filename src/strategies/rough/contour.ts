@@ -95,11 +95,12 @@ class Profiler {
         return { point: [x, y, 0], normal: intoAxes(axes, normal) };
       };
       const after = (from: number, to: number): SurfacePoint[] => {
-        const samples = [from, (from + to) / 2, to].map(at);
+        const samples = spread(from, to, 4).map(at);
         const strays = [0, this.radius].some((out) => {
-          const [a, middle, b] = samples.map(({ point, normal }) => addScaled(point, normal, out));
-          return (
-            distance(middle, lerp(a, b, nearestOnSegment(middle, a, b))) > (out ? 1 : 20) * CHORD_SHARE * tolerance
+          const points = samples.map(({ point, normal }) => addScaled(point, normal, out));
+          const [a, b] = [points[0], points[4]];
+          return points.some(
+            (own) => distance(own, lerp(a, b, nearestOnSegment(own, a, b))) > (out ? 1 : 20) * CHORD_SHARE * tolerance,
           );
         });
         return strays && to - from > 1e-5 ? [...after(from, (from + to) / 2), ...after((from + to) / 2, to)] : [at(to)];
@@ -323,7 +324,7 @@ function plan(request: Request, progress: Progress): Plan {
     maxLeft: formTolerance,
     maxGouge: tolerance,
     grain,
-    maxGlance: Math.min(0.2, Math.sqrt(formTolerance / request.tool.diameter)),
+    isProfile: true,
     remedy: "Use a thinner tool, or a smaller corner radius.",
   };
   const path = dexels

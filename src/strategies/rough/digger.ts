@@ -32,6 +32,8 @@ const HELIX_RADII = [0.4, 0.25];
 const SIDE_STEPS = [0, 0.2, -0.2, 0.6, -0.6];
 /** A skin this thin (mm), such as a floor's allowance, is plunged through. */
 const SKIM = 0.5;
+/** A rapid may leave a roughed wall, which is a little further off than this (mm), but not a finished one. */
+const LEAST_RAPID_GAP = 0.005;
 /** A ramp starts this far above the material, mm. */
 const ABOVE = 0.2;
 
@@ -222,7 +224,7 @@ export class Digger {
       const [from, to] = [this.pose(place, low), this.pose(point, low)];
       const staysLow =
         gapBetween(place, point) < SHORT_HOP * request.tool.diameter &&
-        this.clearance.keeps(from, to, 0.001) &&
+        this.mayRapid(from, to) &&
         this.holderClearance.keeps(from, to, RAPID_GAP) &&
         !this.probes.holder.meets(from, to);
       if (staysLow) height = Math.min(height, low);
@@ -233,10 +235,14 @@ export class Digger {
     this.go([...point, z], LEAD);
   }
 
+  private mayRapid(from: Pose, to: Pose): boolean {
+    return !this.clearance.contact(from, to, LEAST_RAPID_GAP, { any: true, precision: LEAST_RAPID_GAP / 2 });
+  }
+
   /** At rapid where the exact part allows it. */
   private moveUpright(z: number): void {
     const at = this.at as Vec3;
-    this.go([at[0], at[1], z], this.clearance.keeps(this.pose(at, at[2]), this.pose(at, z), 0.001) ? RAPID : LEAD);
+    this.go([at[0], at[1], z], this.mayRapid(this.pose(at, at[2]), this.pose(at, z)) ? RAPID : LEAD);
   }
 
   private rise(height: number): void {

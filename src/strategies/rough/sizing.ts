@@ -7,7 +7,7 @@ import { formatMm } from "../../math/text.js";
 import type { ToolSpec } from "../../tool/spec.js";
 import { DIAMETERS, type Tool } from "../../tool/tool.js";
 import type { Question, Request } from "../strategy.js";
-import { isUpright } from "./attitude.js";
+import { heightsOf, isUpright } from "./attitude.js";
 
 /** Shares of the diameter. */
 const USUAL_STEP_DOWN = 0.5;
@@ -40,22 +40,44 @@ export function checkSteps(request: Request, strategy: string): void {
   }
 }
 
-/** A flat end that suits the area. After an earlier roughing tool, it is one of under half that size. */
-export function roughTool({ part, faces, earlierDiameter = Infinity }: Question): ToolSpec {
-  const largest = Math.min(0.5 * earlierDiameter, Math.max(3, Math.sqrt(totalArea(part, faces)) / 12));
-  return { shape: "flat", diameter: DIAMETERS.find((size) => size <= largest) ?? 1 };
+/** A proposed tool reaches at most this many diameters down into the stock. */
+const MOST_SLENDER = 10;
+/** No tool is made thicker than this (mm) for its reach alone. */
+const STURDY = 6;
+
+/** The largest common diameter up to `wanted`, unless that is too slender to get from the stock's top to the faces. */
+export function diameterUpTo(wanted: number, { faces, up, stock }: Question): number {
+  const top = stock
+    ? up.reduce((sum, along, k) => sum + Math.max(along * stock.min[k], along * stock.max[k]), 0)
+    : -Infinity;
+  const depth = stock ? top - faces.reduce((low, face) => Math.min(low, heightsOf(face, up)[0]), Infinity) : 0;
+  const sturdy = DIAMETERS.findLast((size) => size * MOST_SLENDER >= depth) ?? DIAMETERS[0];
+  return Math.max(Math.min(sturdy, STURDY), DIAMETERS.find((size) => size <= wanted) ?? 1);
+}
+
+/** A flat end that suits the area. After an earlier roughing tool, it is of half that size. */
+export function roughTool(question: Question): ToolSpec {
+  const { part, faces, earlierDiameter = Infinity } = question;
+  return {
+    shape: "flat",
+    diameter: diameterUpTo(
+      Math.min(0.5 * earlierDiameter, Math.max(3, Math.sqrt(totalArea(part, faces)) / 12)),
+      question,
+    ),
+  };
 }
 
 /** A contour tool is at most this many times a wall's inside radius, so that it has room to ramp down a hole. */
 const CONTOUR_FIT = 1.65;
 
 /** A flat end that fits the walls' inside radii, down to a third of what suits their area. */
-export function contourTool({ part, faces, allowance }: Question): ToolSpec {
+export function contourTool(question: Question): ToolSpec {
+  const { part, faces, allowance } = question;
   const forArea = Math.max(3, Math.sqrt(totalArea(part, faces)) / 8);
   const hollow = faces.reduce((least, face) => Math.min(least, tightestHollow(part, face)), Infinity) - allowance;
   return {
     shape: "flat",
-    diameter: DIAMETERS.find((size) => size <= Math.min(forArea, Math.max(CONTOUR_FIT * hollow, forArea / 3))) ?? 1,
+    diameter: diameterUpTo(Math.min(forArea, Math.max(CONTOUR_FIT * hollow, forArea / 3)), question),
   };
 }
 
