@@ -48,6 +48,6 @@ export async function planCommand(input: string, flags: Flags): Promise<number> 
 export async function sequenceCommand(input: string, flags: Flags): Promise<void> {
   const { job, partPath } = await readJob(input, forWholePart(flags));
   const sequence = proposeSequence(await loadPart(partPath), job);
-  console.log(JSON.stringify(sequence.job, null, 2));
+  console.log(JSON.stringify({ ...sequence.job, part: partPath }, null, 2));
   for (const note of leftOutNote(sequence.leftOut)) console.error(note);
 }

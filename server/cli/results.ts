@@ -10,6 +10,7 @@ import { InputError } from "../../src/math/errors.js";
 import { lendCrew } from "../../src/math/sharing.js";
 import { formatToolSpec } from "../../src/tool/spec.js";
 import { isExportable } from "../../src/verify/problem.js";
+import { zoomTarget } from "../../src/verify/zoom.js";
 import { checkOutputFolder, replaceFiles } from "../files.js";
 import { microns } from "../report/palette.js";
 import { formatShare, verdictOf } from "../report/verdict.js";
@@ -80,6 +81,7 @@ export async function runAndWrite(flags: Flags, work: Work): Promise<number> {
 
   const { report, files, caption } = await withProgress(async (onProgress) => {
     const part = await loadPart(work.partPath);
+    if (patch) zoomTarget(part, patch.point);
     const result = work.run(part, onProgress);
     onProgress({ share: 1, stage: "Writing" });
     const zoom = patch && zoomOn(part, recordingOf(result), patch.point, patch.size);
@@ -87,7 +89,11 @@ export async function runAndWrite(flags: Flags, work: Work): Promise<number> {
     const stl = flags.stl
       ? await (await import("../report/stl.js")).stlOf(new StockPlayer(recordingOf(result), NEEDLES.export).at())
       : undefined;
-    const extras = { "stock.stl": stl, "zoom.png": picture?.png, "zoom.csv": zoom && zoomTable(zoom) };
+    // Files of these names may be the user's own, so they are touched only when asked for.
+    const extras = {
+      ...(stl && { "stock.stl": stl }),
+      ...(zoom && { "zoom.png": picture?.png, "zoom.csv": zoomTable(zoom) }),
+    };
     return {
       report: result.report,
       files: { ...work.filesOf(part, result), ...extras } as Files,

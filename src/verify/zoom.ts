@@ -1,7 +1,7 @@
 // Simulates a small patch again, on a grid of microns (Lavernhe 2018, §5.2).
 
 import { type Face, surfacePointAt, type Uv } from "../geometry/face.js";
-import { nearestContact } from "../geometry/nearest.js";
+import { type Contact, nearestContact } from "../geometry/nearest.js";
 import type { Part } from "../geometry/part.js";
 import { pointSolid } from "../geometry/solid.js";
 import { DU, DV, evaluateTangents, newJet } from "../geometry/surface.js";
@@ -56,10 +56,16 @@ function footOn(face: Face, [startU, startV]: Uv, point: Vec3, steps: number): U
   return [u, v];
 }
 
+/** The point of the part that a zoom near some point would look at. */
+export function zoomTarget(part: Part, near: Vec3): Contact {
+  const contact = nearestContact(part, pointSolid(near), { below: FURTHEST, precision: 1e-3 });
+  if (contact) return contact;
+  throw new InputError(`No face is within ${FURTHEST} mm of the point to zoom on.`);
+}
+
 /** What all the paths leave round the point of the part nearest to `near`. Past the face's edge, its surface runs on. */
 export function zoom(part: Part, paths: readonly Toolpath[], near: Vec3, size: number): Zoom {
-  const contact = nearestContact(part, pointSolid(near), { below: FURTHEST, precision: 1e-3 });
-  if (!contact) throw new InputError(`No face is within ${FURTHEST} mm of the point to zoom on.`);
+  const contact = zoomTarget(part, near);
   const [{ mesh }, face] = [part, part.faces[contact.face - 1]];
   const vertices = mesh.triangles.subarray(3 * mesh.faces.indexOf(face.id), 3 * mesh.faces.lastIndexOf(face.id) + 3);
   const vertex = minBy(vertices, (own) => distance(readVec(mesh.positions, 3 * own), contact.point)) as number;

@@ -93,8 +93,8 @@ test("a rest operation with nothing to do makes no move, and one that meets deep
   expect(run({ ...ridge(-5, 1.4, 10), reversed: true }).problems.map(({ code }) => code)).toContain("deep-rest");
 });
 
-test("auto sorts a blade and a floor into two operations, and its result plans to the same program", () => {
-  const part = partOf(liu, rectangle([60, 0, 0], [30, 0, 0], [0, 30, 0]));
+test("auto sorts a blade and a gentle slope into two operations, and its result plans to the same program", () => {
+  const part = partOf(liu, rectangle([60, 0, 0], [30, 0, 5], [0, 30, 0]));
   const { result, report, programs } = planned(part, { faces: "all", scallop: 0.05, tolerance: 0.01 });
   expect(report.operations).toMatchObject([
     { strategy: "flank", faces: [1] },

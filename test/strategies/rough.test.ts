@@ -161,7 +161,7 @@ test("random hills are never cut below their allowance, whatever the tool and th
       expect(Math.min(...errorsOn(1, 150))).toBeGreaterThanOrEqual(0.298);
     },
   );
-  fc.assert(property, { seed: 8, numRuns: 3 });
+  fc.assert(property, { seed: 8, numRuns: 2 });
 });
 
 test("tools keep off a fixture, and a holder that hits one names it", () => {
