@@ -91,6 +91,10 @@ function sideReach(target: Target, pieces: Pieces, heights: Heights): ReachTest 
     );
     const faceOn = lean <= 1e-3 && -dot(readVec(heights.hit, 0), at.normal) > Math.cos(maxGlance);
     const atTip = { point: addScaled(at.point, axis, -level), normal: at.normal };
-    return !missed && inPass && faceOn ? (height > maxLeft / 2 ? fits?.(atTip, face, piece) : undefined) : "not-passed";
+    return !missed && inPass && faceOn
+      ? height > 2 * target.tolerance
+        ? fits?.(atTip, face, piece)
+        : undefined
+      : "not-passed";
   };
 }
