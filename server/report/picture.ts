@@ -70,14 +70,18 @@ export class Picture {
         Math.max(0, Math.min(a[1], b[1], c[1])),
         Math.min(this.height - 1, Math.max(a[1], b[1], c[1])),
       ];
+      const { 0: ax, 1: ay } = a;
+      const { 0: bx, 1: by } = b;
+      const { 0: cx, 1: cy } = c;
       for (let y = Math.ceil(top); y <= bottom; y++) {
         for (let x = Math.ceil(left); x <= right; x++) {
-          const first = ((b[0] - x) * (c[1] - y) - (b[1] - y) * (c[0] - x)) / area;
-          const second = ((c[0] - x) * (a[1] - y) - (c[1] - y) * (a[0] - x)) / area;
+          const first = ((bx - x) * (cy - y) - (by - y) * (cx - x)) / area;
+          const second = ((cx - x) * (ay - y) - (cy - y) * (ax - x)) / area;
           const third = 1 - first - second;
+          if (!(first >= -1e-9 && second >= -1e-9 && third >= -1e-9)) continue;
           const depth = first * a[2] + second * b[2] + third * c[2];
           const at = y * this.width + x;
-          if (!(Math.min(first, second, third) >= -1e-9 && depth > this.depths[at])) continue;
+          if (!(depth > this.depths[at])) continue;
           this.depths[at] = depth;
           this.paint(
             at,

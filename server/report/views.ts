@@ -9,6 +9,7 @@ import { colourAt, legendPosition, type Rgb, rgbOf, UNREACHED_COLOUR } from "./p
 import { Picture } from "./picture.js";
 
 const SIZE = [640, 480] as const;
+const SHEET_SIZE = [480, 360] as const;
 const [PART, SELECTED, EDGE, UNREACHED] = ["#c3c7cd", "#e9ebee", "#555a63", UNREACHED_COLOUR].map(rgbOf);
 const [CUTS, LEADS, RAPIDS] = ["#0b5cad", "#1a9c6b", "#e08a1e"].map(rgbOf);
 
@@ -80,9 +81,9 @@ export function setupPicture(model: Part, { job, report: { setup, stock } }: Job
     );
   const corners = [0, 1, 2, 3, 4, 5, 6, 7].map(cornerOf);
   const ends = axes.map((axis) => addScaled(setup.origin, axis, diagonalOf(part.box) / 3));
-  const points = Float64Array.from([...part.mesh.positions, ...corners.flat(), ...ends.flat(), ...setup.origin]);
+  const points = new Float64Array([...corners, ...ends, setup.origin].flat().concat(Array.from(part.mesh.positions)));
   const picture = new Picture(
-    ...SIZE,
+    ...SHEET_SIZE,
     unit(addScaled(addScaled(axes[0], axes[1], -1.6), axes[2], 1.6)),
     setup.z,
     points,

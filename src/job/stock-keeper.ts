@@ -15,7 +15,7 @@ import type { Kept, Memo } from "./memo.js";
 import type { StockReport } from "./report.js";
 import type { Blank } from "./scene.js";
 
-/** The grid has about this many needles, at a pitch within this range (mm), unless that would take more than the most or fewer than the fewest. */
+/** The grid has the usual number of needles, as far as the range of its pitch (mm) allows, and always between the other two. */
 const [FEWEST_NEEDLES, USUAL_NEEDLES, MOST_NEEDLES] = [10_000, 160_000, 1_500_000];
 const PITCH_RANGE = [0.12, 0.4] as const;
 

@@ -113,7 +113,8 @@ function plan(strategy: FinishName, request: Request, progress: Progress): Plan 
   const target: Target = {
     part,
     faces,
-    mesh: meshTarget(part, faces, step),
+    // Passes are traced on the exact faces, so a triangle may span three of them.
+    mesh: meshTarget(part, faces, 1.5 * step),
     allowance,
     tolerance,
     leftover,
