@@ -4,7 +4,7 @@ import type { Browser, Page } from "playwright-core";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { launchBrowser } from "../support/browser.js";
 import { readApt } from "../support/oracle.js";
-import { copeau, ROOT, scratchFolder, startServer } from "../support/system.js";
+import { copeau, longTest, ROOT, scratchFolder, startServer } from "../support/system.js";
 
 const scratch = scratchFolder();
 const SLOW = { timeout: 120_000 };
@@ -95,46 +95,49 @@ test("the impeller, in a full window: from the ready example to the files", asyn
   expect(await page.locator(".verdict").innerText()).toMatch(/In tolerance/);
 });
 
-test("a blade, at 340 px: methods are compared, one is taken, and the ruling under the cursor is charted", async () => {
-  const { page } = await openPanel("compare", 340);
-  const face = /\d+/.exec((await pointAt(page, /^Face \d+: ruled, 28° of twist$/)).text)?.[0] ?? "";
-  await type(page, "Faces", face);
-  await button(page, "Add 6 of the same shape").click();
-  await expect.poll(async () => (await field(page, "Faces").inputValue()).split(",").length).toBe(7);
-  await type(page, "Faces", face);
-  await page.getByText("Advanced").click();
-  await type(page, "Chord tolerance", "0.01");
-  await button(page, "Compare methods").click();
-  await button(page, "Cancel").click();
-  await button(page, "Compare methods").click();
-  const gougeOf = async (method: string) =>
-    Number(
-      await page
-        .locator("tr", { has: button(page, method) })
-        .locator("td")
-        .nth(1)
-        .innerText(),
-    );
-  expect(await gougeOf("standard")).toBeGreaterThan(10 * (await gougeOf("optimal")));
-  expect(await page.locator(".comparison").innerText()).toMatch(/Largest tool that holds ±0.05 mm with optimal/);
+longTest(
+  "a blade, at 340 px: methods are compared, one is taken, and the ruling under the cursor is charted",
+  async () => {
+    const { page } = await openPanel("compare", 340);
+    const face = /\d+/.exec((await pointAt(page, /^Face \d+: ruled, 28° of twist$/)).text)?.[0] ?? "";
+    await type(page, "Faces", face);
+    await button(page, "Add 6 of the same shape").click();
+    await expect.poll(async () => (await field(page, "Faces").inputValue()).split(",").length).toBe(7);
+    await type(page, "Faces", face);
+    await page.getByText("Advanced").click();
+    await type(page, "Chord tolerance", "0.01");
+    await button(page, "Compare methods").click();
+    await button(page, "Cancel").click();
+    await button(page, "Compare methods").click();
+    const gougeOf = async (method: string) =>
+      Number(
+        await page
+          .locator("tr", { has: button(page, method) })
+          .locator("td")
+          .nth(1)
+          .innerText(),
+      );
+    expect(await gougeOf("standard")).toBeGreaterThan(10 * (await gougeOf("optimal")));
+    expect(await page.locator(".comparison").innerText()).toMatch(/Largest tool that holds ±0.05 mm with optimal/);
 
-  await button(page, "standard").click();
-  expect(await field(page, "Positioning").inputValue()).toBe("standard");
-  const compared = await gougeOf("standard");
-  expect(await generate(page)).toContain(`${compared} µm too deep`);
-  const chart = () =>
-    page
-      .locator(".ruling canvas")
-      .first()
-      .evaluate((canvas: HTMLCanvasElement) => canvas.toDataURL());
-  const worst = await chart();
-  await pointAt(page, / µm /);
-  await expect.poll(chart).not.toBe(worst);
-  expect(await page.locator("aside").evaluate((box) => box.scrollWidth > box.clientWidth)).toBe(false);
+    await button(page, "standard").click();
+    expect(await field(page, "Positioning").inputValue()).toBe("standard");
+    const compared = await gougeOf("standard");
+    expect(await generate(page)).toContain(`${compared} µm too deep`);
+    const chart = () =>
+      page
+        .locator(".ruling canvas")
+        .first()
+        .evaluate((canvas: HTMLCanvasElement) => canvas.toDataURL());
+    const worst = await chart();
+    await pointAt(page, / µm /);
+    await expect.poll(chart).not.toBe(worst);
+    expect(await page.locator("aside").evaluate((box) => box.scrollWidth > box.clientWidth)).toBe(false);
 
-  await type(page, "Diameter", "3");
-  await page.locator(".comparison").waitFor({ state: "detached" });
-});
+    await type(page, "Diameter", "3");
+    await page.locator(".comparison").waitFor({ state: "detached" });
+  },
+);
 
 test("the mould, at 340 px: from a dropped file and clicked faces to the files", async () => {
   const { page } = await openPanel("mould", 340);

@@ -2,7 +2,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeEach, expect, test } from "vitest";
-import { copeau, execute, NO_SHARED, NO_SHARED_NOTE, SHARED, scratchFolder } from "../support/system.js";
+import { copeau, execute, longTest, NO_SHARED, NO_SHARED_NOTE, SHARED, scratchFolder } from "../support/system.js";
 
 const scratch = scratchFolder();
 const partPath = (name: string) => join(SHARED, "parts", `${name}.step`);
@@ -56,15 +56,18 @@ test("the optimal pass on it halves that band, and a few passes hold 0.02", asyn
   expect([several.code, several.operation.passes, uncut]).toEqual([0, 3, 0]);
 });
 
-test("flank on blades that run into a hub of their own: what is free is cut, and nothing else is touched", async () => {
-  const { code, operation, check } = await plan(
-    "real/impeller_kj66_shapr3d",
-    "--faces 1,3 --strategy flank --up y --tool ball:d4,l30",
-  );
-  expect((await check("all", 20_000)).gouge).toBeLessThanOrEqual(0.02);
-  expect([code, operation.status]).toEqual([0, "incomplete"]);
-  expect(operation.unreached).toBeLessThan(0.5);
-});
+longTest(
+  "flank on blades that run into a hub of their own: what is free is cut, and nothing else is touched",
+  async () => {
+    const { code, operation, check } = await plan(
+      "real/impeller_kj66_shapr3d",
+      "--faces 1,3 --strategy flank --up y --tool ball:d4,l30",
+    );
+    expect((await check("all", 20_000)).gouge).toBeLessThanOrEqual(0.02);
+    expect([code, operation.status]).toEqual([0, "incomplete"]);
+    expect(operation.unreached).toBeLessThan(0.5);
+  },
+);
 
 test("flank on a helicoid", async () => {
   const { code, check } = await plan(
@@ -76,7 +79,7 @@ test("flank on a helicoid", async () => {
   expect([uncut, code]).toEqual([0, 0]);
 });
 
-test("scallop on a wave: the cusp is held on a short path, as reported", async () => {
+longTest("scallop on a wave: the cusp is held on a short path, as reported", async () => {
   const { code, operation, check } = await plan(
     "analytic/wave",
     "--faces 1 --strategy scallop --tool ball:d8 --scallop 0.01 --tolerance 0.002",
@@ -103,7 +106,7 @@ test.each([
   expect([measured.uncut, code]).toEqual([0, 0]);
 });
 
-test("flank on a propeller blade: the hub is spared, and the strip beside it is reported", async () => {
+longTest("flank on a propeller blade: the hub is spared, and the strip beside it is reported", async () => {
   const { code, report, check } = await plan(
     "real/propeller_ruled_solidworks",
     "--faces 12 --strategy flank --up x --tool ball:d4,l45",
@@ -114,7 +117,7 @@ test("flank on a propeller blade: the hub is spared, and the strip beside it is 
   expect(report.problems).toContainEqual(expect.objectContaining({ code: "unreached", face: 12 }));
 });
 
-test("scallop on a mouse cover, over two trimmed faces", async () => {
+longTest("scallop on a mouse cover, over two trimmed faces", async () => {
   const { code, check } = await plan(
     "real/mouse_cover_onshape_metres",
     "--faces 3,9 --strategy scallop --tool ball:d6 --scallop 0.01 --tolerance 0.002",

@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
-import { copeau, ROOT, scratchFolder } from "../support/system.js";
+import { copeau, longTest, ROOT, scratchFolder } from "../support/system.js";
 
 const scratch = scratchFolder();
 const [IMPELLER, MOULD] = ["impeller", "mould"].map((name) => join(ROOT, "examples", `${name}.step`));
@@ -33,7 +33,7 @@ test("faces lists each face, as a table and as JSON", async () => {
   expect((await copeau("faces", IMPELLER)).stdout).toMatch(/^ +1 +bspline +488\.\d\d +yes +27\.\d°$/m);
 });
 
-test("compare prints a table with a chart, or JSON", async () => {
+longTest("compare prints a table with a chart, or JSON", async () => {
   const flags = [...BLADE, "--tolerance", "0.02", "--form-tolerance", "0.03"];
   const table = await copeau("compare", IMPELLER, ...flags);
   expect(table.stdout).toMatch(/^software +\d{3} .* █{20}/m);

@@ -3,7 +3,7 @@ import { existsSync, mkdtempSync, realpathSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { afterAll } from "vitest";
+import { afterAll, test } from "vitest";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 const CLI = join(ROOT, "dist", "cli.js");
@@ -13,6 +13,9 @@ const beside = join(ROOT, "..", "shared");
 export const NO_SHARED = !existsSync(join(beside, "parts"));
 export const SHARED = NO_SHARED ? beside : realpathSync(beside);
 export const NO_SHARED_NOTE = "the reference folder ../shared is absent";
+
+/** A test too long for every run. `npm run test:all` runs these too. */
+export const longTest = test.runIf(process.env.npm_lifecycle_event === "test:all");
 
 /** Call at the top of a test file. Returns a function that names paths in a folder removed afterwards. */
 export function scratchFolder(): (...parts: string[]) => string {
