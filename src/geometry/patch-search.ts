@@ -130,6 +130,8 @@ export function searchPatch(
     const b = (b0 + b1) / 2;
     const a = s * (1 - b);
     const value = probe(solid, a, b);
+    // No bound would ever prune it.
+    if (Number.isNaN(value)) throw new Error("A pose of the tool is not a number.");
     // At a pole the first side has no length, and all the width comes from the mixed term.
     const spanS = (s1 - s0) * (1 - b0) * (width + b1 * bends[1]);
     const spanB = (b1 - b0) * height;

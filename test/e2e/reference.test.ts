@@ -152,3 +152,8 @@ longTest("the impeller from its blank is safe, by the checker and by LinuxCNC's 
   writeFileSync(tools, "T1 P1 Z0 D0.25\nT2 P2 Z0 D0.25\n");
   expect((await execute("rs274", ["-g", "-t", tools, join(out, "program.nc")], { HOME: scratch() })).code).toBe(0);
 });
+
+longTest("an assembly is machined whole, though a contour of it ramps in the air", async () => {
+  const { code, check } = await plan("real/assembly_as1_bspline_cylinders", "--whole --threads 2");
+  expect([code, (await check("all", 3000)).gouge < 0.003]).toEqual([0, true]);
+});

@@ -71,3 +71,10 @@ test.each([0, 0.002])("a ball in a groove of its own radius, %s mm too deep", (d
   const contact = clearance.contact({ tip: [0, 5, -depth], axis: up }, { tip: [0, 25, -depth], axis: up }, 1);
   expect(Math.abs((contact?.distance ?? 1) + depth)).toBeLessThan(3e-4);
 });
+
+test("a pose that is not a number is an error, not an endless search", () => {
+  const part = partOf(ridge(3, 1.2, 30));
+  const pose = { tip: [0, 5, Number.NaN] as const, axis: up };
+  const clearance = new Clearance(part, resolveTool({ shape: "ball", diameter: 6 }), 0, 1e-4);
+  expect(() => clearance.contact(pose, pose, 1)).toThrow("not a number");
+});

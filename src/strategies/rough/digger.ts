@@ -188,7 +188,9 @@ export class Digger {
   private sinkInto(pass: readonly Point[], level: number): boolean {
     const track = this.trackFor(pass, level);
     if (!track) return false;
-    const top = this.topOn(this.probes.cutter, track, level) + ABOVE;
+    // The track may be all in the air, or under stock that stands higher than the flutes.
+    const tops = [this.probes.cutter, this.probes.thin].map((probe) => this.topOn(probe, track, level));
+    const top = Math.max(level, ...tops) + ABOVE;
     this.travelTo(pass[0], top);
     for (const point of sinkAlong(track, top, level)) this.go(point, PLUNGE);
     // A pass that ramps along itself passes over its own slope again. A helix needs a level lap.
