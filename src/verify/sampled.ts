@@ -45,6 +45,15 @@ const SAMPLE = defineTask(
       heights,
     );
 
+    /** No more than the stock that stands along a ray. */
+    function withinStock({ point, normal }: SurfacePoint, height: number): number {
+      if (!dexels || height <= nominalLeft) return height;
+      let thickness = 0;
+      while (thickness < height && inStock(dexels, addScaled(point, normal, thickness + dexels.pitch / 2)))
+        thickness += dexels.pitch;
+      return Math.min(height, thickness);
+    }
+
     function measure(triangle: number): Sample {
       // A different spot in each triangle, so that the samples do not line up with the passes.
       const [s, t] = [0.754_877_666, 0.569_840_291].map((step) => 0.05 + 0.9 * ((triangle * step) % 1));
@@ -58,22 +67,12 @@ const SAMPLE = defineTask(
       const { piece, height: alone } = own(at);
       const lowest = (ray: SurfacePoint, first: number): number =>
         rest.reduce((least, other) => (least > nominalLeft / 2 ? Math.min(least, other(ray).height) : least), first);
-      let height = lowest(at, alone);
-      if (height > maxLeft && target.isRough && target.up) {
+      let height = withinStock(at, lowest(at, alone));
+      if (height > maxLeft && target.isRough && target.up && dot(normal, target.up) > -0.01) {
         // Under the last level beside a wall, the normal runs along inside a stair. Its height is what counts.
         const slanted = { point: at.point, normal: unit(add(normal, target.up)) };
-        height = Math.min(
-          height,
-          dot(normal, target.up) > -0.01
-            ? lowest(slanted, own(slanted).height) * dot(slanted.normal, target.up)
-            : Infinity,
-        );
-      }
-      if (dexels && height > nominalLeft) {
-        let thickness = 0;
-        while (thickness < height && inStock(dexels, addScaled(at.point, normal, thickness + dexels.pitch / 2)))
-          thickness += dexels.pitch;
-        height = Math.min(height, thickness);
+        const stair = withinStock(slanted, lowest(slanted, own(slanted).height));
+        height = Math.min(height, stair * dot(slanted.normal, target.up));
       }
       let obstacle: Obstacle | undefined = height > nominalLeft ? reach(at, face, piece) : undefined;
       if (!obstacle && height > maxLeft && target.isRough) obstacle = roomy(at, face, piece) && "tight";

@@ -157,3 +157,8 @@ longTest("an assembly is machined whole, though a contour of it ramps in the air
   const { code, check } = await plan("real/assembly_as1_bspline_cylinders", "--whole --threads 2");
   expect([code, (await check("all", 3000)).gouge < 0.003]).toEqual([0, true]);
 });
+
+longTest("stock that stays beside a wall, above the first level, is one stair high and no fault", async () => {
+  const flags = "--faces all --strategy rough --tool flat:d16,l48,stickout102 --threads 2";
+  expect((await plan("real/impeller_kj66_shapr3d", flags)).code).toBe(0);
+});

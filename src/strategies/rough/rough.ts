@@ -145,6 +145,7 @@ export function roughTarget(request: Request): Target {
     nominalLeft: 2 * FLOOR_RIDGE,
     maxLeft: stepDownOf(request) + tool.cornerRadius + 2 * FLOOR_RIDGE,
     maxGouge: tolerance,
+    remedy: "Use a smaller step down or a smaller tool.",
     grain,
   };
 }
