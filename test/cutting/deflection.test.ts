@@ -12,6 +12,7 @@ import { lawOf, sideCut, sWall, toolOf } from "../support/cuts.js";
 import { cuts, planned, wholeJob } from "../support/jobs.js";
 import { most } from "../support/machines.js";
 import { liu, partOf, rectangle, terraces } from "../support/shapes.js";
+import { longTest } from "../support/system.js";
 
 test("a steel cantilever bends by the closed form, and a stepped one by the sum of its steps", () => {
   expect(100 * complianceOf(segmentsOf(toolOf("flat:d6,l30,stickout30,modulus210")), 0, 0)).toBeCloseTo(0.1645, 3);
@@ -63,7 +64,7 @@ test.each([
   }
 });
 
-test("the chips of roughing and of a ball add up to the volume that the stock's needles lose", () => {
+longTest("the chips of roughing and of a ball add up to the volume that the stock's needles lose", () => {
   const part = terraces(
     [0, 4, 20, 24],
     [0, 4, 16, 20],

@@ -239,7 +239,7 @@ longTest("the mould from a block: a sequence, roughing played back, a zoom, and 
   expect(await button(page, "G-code").isDisabled()).toBe(true);
 });
 
-test("bad entries, a cancel, an unsafe result and a stopped server all leave the job in hand", async () => {
+longTest("bad entries, a cancel, an unsafe result and a stopped server all leave the job in hand", async () => {
   const { page, server } = await openPanel("mishaps", 900);
   await button(page, "Mould").click();
   await page.getByText("mould.step").waitFor();
@@ -281,45 +281,49 @@ test("bad entries, a cancel, an unsafe result and a stopped server all leave the
   expect(await generate(page)).toMatch(/In tolerance/);
 });
 
-test("a machine of one's own, in the side panel: edited, posted for, timed, saved and opened again", SLOW, async () => {
-  const { page } = await openPanel("machine", 340);
-  // Two sides that face opposite ways, so that one is in view.
-  await type(page, "Faces", "1, 28");
-  await page.locator("summary", { hasText: /^Machine/ }).click();
-  await field(page, "Control").selectOption("haas");
-  await button(page, "Edit a copy").click();
-  await field(page, "Kind").selectOption("Table B-C");
-  await button(page, "B").click();
-  await type(page, "B velocity", "0");
-  expect(await page.locator(".refusal").innerText()).toMatch(/out of range/);
-  await type(page, "B velocity", "30");
-  await field(page, "Header").fill("M8\nM88");
-  expect(await generate(page)).toMatch(/five axes, on My machine/);
-  expect(await page.locator(".result dl").innerText()).toMatch(/Limited by: B velocity/);
-  expect(await download(page, "G-code")).toMatch(/^M8\nM88$.*G234 H1 X.* B.* C/ms);
-  expect(await download(page, "Set-points")).toMatch(/^t,X,Y,Z,B,C\n0,/);
+longTest(
+  "a machine of one's own, in the side panel: edited, posted for, timed, saved and opened again",
+  SLOW,
+  async () => {
+    const { page } = await openPanel("machine", 340);
+    // Two sides that face opposite ways, so that one is in view.
+    await type(page, "Faces", "1, 28");
+    await page.locator("summary", { hasText: /^Machine/ }).click();
+    await field(page, "Control").selectOption("haas");
+    await button(page, "Edit a copy").click();
+    await field(page, "Kind").selectOption("Table B-C");
+    await button(page, "B").click();
+    await type(page, "B velocity", "0");
+    expect(await page.locator(".refusal").innerText()).toMatch(/out of range/);
+    await type(page, "B velocity", "30");
+    await field(page, "Header").fill("M8\nM88");
+    expect(await generate(page)).toMatch(/five axes, on My machine/);
+    expect(await page.locator(".result dl").innerText()).toMatch(/Limited by: B velocity/);
+    expect(await download(page, "G-code")).toMatch(/^M8\nM88$.*G234 H1 X.* B.* C/ms);
+    expect(await download(page, "Set-points")).toMatch(/^t,X,Y,Z,B,C\n0,/);
 
-  const view = () => page.locator(".canvas canvas").screenshot();
-  const plain = await view();
-  await field(page, "Error layer").selectOption("interpolation");
-  const isAs = async (before: Buffer) => (await view()).equals(before);
-  await expect.poll(() => isAs(plain), { timeout: 10_000 }).toBe(false);
-  const layered = await view();
-  await field(page, "Path").selectOption("feed");
-  await expect.poll(() => isAs(layered), { timeout: 10_000 }).toBe(false);
-  await page.getByText("Feed and axes over time").click();
-  await page.getByText("Rotary axes, degrees").waitFor();
+    const view = () => page.locator(".canvas canvas").screenshot();
+    const plain = await view();
+    await field(page, "Error layer").selectOption("interpolation");
+    const isAs = async (before: Buffer) => (await view()).equals(before);
+    await expect.poll(() => isAs(plain), { timeout: 10_000 }).toBe(false);
+    const layered = await view();
+    await field(page, "Path").selectOption("feed");
+    await expect.poll(() => isAs(layered), { timeout: 10_000 }).toBe(false);
+    await page.getByText("Feed and axes over time").click();
+    await page.getByText("Rotary axes, degrees").waitFor();
 
-  const saved = await download(page, "Save this machine");
-  const open = (text: string) =>
-    page
-      .locator("input[accept='.json']")
-      .setInputFiles({ name: "m.json", mimeType: "", buffer: Buffer.from(text, "utf16le") });
-  await open(saved.replace('"jerk"', '"jrek"'));
-  expect(await page.getByRole("alert").innerText()).toMatch(/m.json: machine.axes\[0\]: "jrek"/);
-  await open(saved.replace("My machine", "Other"));
-  await page.locator(".stale").waitFor();
-});
+    const saved = await download(page, "Save this machine");
+    const open = (text: string) =>
+      page
+        .locator("input[accept='.json']")
+        .setInputFiles({ name: "m.json", mimeType: "", buffer: Buffer.from(text, "utf16le") });
+    await open(saved.replace('"jerk"', '"jrek"'));
+    expect(await page.getByRole("alert").innerText()).toMatch(/m.json: machine.axes\[0\]: "jrek"/);
+    await open(saved.replace("My machine", "Other"));
+    await page.locator(".stale").waitFor();
+  },
+);
 
 test("the error budget, at 340 px: its layers, its remedy, chatter, a texture and a calibration", SLOW, async () => {
   const { page } = await openPanel("budget", 340);

@@ -6,7 +6,7 @@ import { serve } from "../../server/http/serve.js";
 import { Workers } from "../../server/workers/pool.js";
 import { jobOf } from "../support/jobs.js";
 import { partOf, rectangle } from "../support/shapes.js";
-import { ROOT, scratchFolder } from "../support/system.js";
+import { longTest, ROOT, scratchFolder } from "../support/system.js";
 
 const scratch = scratchFolder();
 let server: Awaited<ReturnType<typeof serve>>;
@@ -125,7 +125,7 @@ test("a port in use is named", async () => {
   await expect(serve({ port: Number(new URL(server.url).port), home: scratch() })).rejects.toThrow(/is in use.*--port/);
 });
 
-test("a worker that runs out of memory fails its job alone", async () => {
+longTest("a worker that runs out of memory fails its job alone", async () => {
   const workers = new Workers(48);
   const plate = partOf(rectangle([0, 0, 0], [400, 0, 0], [0, 400, 0]));
   const run = (scallop: number) =>

@@ -8,6 +8,7 @@ import { aheadAt, pitchOf, synchronised } from "../../src/strategies/pocket/sync
 import { jobOf, planned } from "../support/jobs.js";
 import { most } from "../support/machines.js";
 import { cone, partOf, rectangle, spline, stitched } from "../support/shapes.js";
+import { longCases } from "../support/system.js";
 
 const quad = (a: Vec3, b: Vec3, c: Vec3, d: Vec3) =>
   spline(
@@ -35,22 +36,22 @@ function pocket(draft: number) {
 const setup = { stock: "box:-20,-20,-1,20,20,10" };
 const job = { faces: "1-5", tool: "bull:d6,r1,l7,stickout30", allowance: 0.3, stepDown: 5 };
 
-test.each([
-  ["drafted", 2.5],
-  ["undercut", -3],
-])("a %s pocket keeps an even allowance down its walls, and less stock than after three axes", (_, draft) => {
-  const part = pocket(draft);
-  const { report, errorsOn, codes } = planned(part, { ...job, strategy: "pocket5" }, setup);
-  expect(codes.filter((code) => code !== "unreached")).toEqual([]);
-  for (const face of [2, 3]) {
-    const left = errorsOn(face, 60, (u, v) => u > 0.35 && u < 0.95 && Math.abs(v - 0.5) < 0.2);
-    expect([-most(left.map((own) => -own)) > 0.3, most(left) < 0.42]).toEqual([true, true]);
-  }
-  const hollow = (10 * (26 ** 2 + 26 * (26 + 2 * draft) + (26 + 2 * draft) ** 2)) / 3;
-  const plain =
-    planned(part, { ...job, strategy: "rough", tool: "bull:d6,r1,l12,stickout30" }, setup).operation.removed ?? 0;
-  expect(hollow - (report.operations[0].removed ?? 0)).toBeLessThan((draft < 0 ? 0.6 : 0.85) * (hollow - plain));
-});
+test.each([["undercut", -3], ...longCases<[string, number]>(["drafted", 2.5])])(
+  "the %s pocket keeps an even allowance down its walls, and less stock than after three axes",
+  (_, draft) => {
+    const part = pocket(draft);
+    const { report, errorsOn, codes } = planned(part, { ...job, strategy: "pocket5" }, setup);
+    expect(codes.filter((code) => code !== "unreached")).toEqual([]);
+    for (const face of [2, 3]) {
+      const left = errorsOn(face, 60, (u, v) => u > 0.35 && u < 0.95 && Math.abs(v - 0.5) < 0.2);
+      expect([-most(left.map((own) => -own)) > 0.3, most(left) < 0.42]).toEqual([true, true]);
+    }
+    const hollow = (10 * (26 ** 2 + 26 * (26 + 2 * draft) + (26 + 2 * draft) ** 2)) / 3;
+    const plain =
+      planned(part, { ...job, strategy: "rough", tool: "bull:d6,r1,l12,stickout30" }, setup).operation.removed ?? 0;
+    expect(hollow - (report.operations[0].removed ?? 0)).toBeLessThan((draft < 0 ? 0.6 : 0.85) * (hollow - plain));
+  },
+);
 
 /** An ellipse under a smaller circle that is off its centre; or half of them. */
 function guide(isClosed: boolean): Guide {

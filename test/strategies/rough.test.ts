@@ -11,6 +11,7 @@ import { CUT, PLUNGE, poseAt } from "../../src/path/toolpath.js";
 import { planned, wholeJob } from "../support/jobs.js";
 import { distancesToPath, readApt, scatter } from "../support/oracle.js";
 import { cone, partOf, stitched, terraces, terrain } from "../support/shapes.js";
+import { longCases } from "../support/system.js";
 
 const rough = { faces: "all", strategy: "rough", allowance: 0.3 };
 /** Two pockets 6 deep, with a rib of 2 between them. */
@@ -44,7 +45,7 @@ const facesWhere = (part: Part, holds: (point: Vec3, normal: Vec3) => boolean) =
     })
     .map(({ id }) => id);
 
-test.each([3, 6, 10])(
+test.each([10, ...longCases(3, 6)])(
   "a 2 mm rib between two pockets stays whole with a %s mm tool, under an even allowance",
   (diameter) => {
     const { codes, path, moves } = planned(ribbed, { ...rough, tool: `flat:d${diameter}` });

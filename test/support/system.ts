@@ -17,6 +17,8 @@ export const NO_SHARED_NOTE = "the reference folder ../shared is absent";
 export const RUNS_LONG_TESTS = process.env.npm_lifecycle_event === "test:all";
 /** A test too long for every run. `npm run test:all` runs these too. */
 export const longTest = test.runIf(RUNS_LONG_TESTS);
+/** Further cases of a test, for that run alone. */
+export const longCases = <Case>(...cases: Case[]): Case[] => (RUNS_LONG_TESTS ? cases : []);
 
 /** Call at the top of a test file. Returns a function that names paths in a folder removed afterwards. */
 export function scratchFolder(): (...parts: string[]) => string {

@@ -6,6 +6,7 @@ import { tipTouching } from "../../../src/tool/tool.js";
 import { planned } from "../../support/jobs.js";
 import { cutterDistance, distancesToPath, scatter } from "../../support/oracle.js";
 import { partOf, rectangle, ridge, type Sheet, terrain } from "../../support/shapes.js";
+import { RUNS_LONG_TESTS } from "../../support/system.js";
 
 const [RADIUS, SCALLOP, TOLERANCE] = [3, 0.04, 0.002];
 const settings = { strategy: "scallop", tool: "ball:d6", scallop: SCALLOP, tolerance: TOLERANCE };
@@ -58,8 +59,8 @@ test.each([4, 15, -6, -15])(
 );
 
 test.each([
-  ["scallop", "ball:d6", 4],
-  ["scallop", "bull:d6,r1.5", 4],
+  ["scallop", "ball:d6", RUNS_LONG_TESTS ? 4 : 2],
+  ["scallop", "bull:d6,r1.5", RUNS_LONG_TESTS ? 4 : 1],
   ["scallop", "flat:d4", 1],
   ["parallel", "bull:d6,r2", 1],
   ["isoparametric", "ball:d6", 1],

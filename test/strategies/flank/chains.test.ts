@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { add, lerp, sub, type Vec3 } from "../../../src/math/vec3.js";
 import { cuts, largest, planned } from "../../support/jobs.js";
 import { LIU_POLES, rectangle, type Sheet, spline, stitched } from "../../support/shapes.js";
+import { longTest } from "../../support/system.js";
 
 const settings = { strategy: "flank", faces: "all", tool: "flat:d8,l40" };
 
@@ -70,7 +71,7 @@ test("corners that are too tight are named, and the tool stays down through them
   expect(Math.min(...onAll(errorsOn))).toBeGreaterThanOrEqual(-0.002);
 });
 
-test("a twisted ring is one pass too, and the optimiser beats the centred positioning on it", () => {
+longTest("a twisted ring is one pass too, and the optimiser beats the centred positioning on it", () => {
   const part = ring(6, { twist: 0.5 });
   const [optimal, centred] = ["optimal", "centred"].map((method) =>
     planned(part, { ...settings, method, tool: "flat:d16,l30" }),

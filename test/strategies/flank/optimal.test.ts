@@ -6,6 +6,7 @@ import type { Pose } from "../../../src/path/toolpath.js";
 import { band, cuts, largest, planned } from "../../support/jobs.js";
 import { type AptMove, distancesToPath } from "../../support/oracle.js";
 import { LIU_POLES, liu, partOf, type Sheet, spline } from "../../support/shapes.js";
+import { longTest } from "../../support/system.js";
 
 const part = partOf(liu);
 const onePass = { strategy: "flank", tool: "flat:d20,l60", tolerance: 0.002, passes: 1 };
@@ -38,7 +39,7 @@ test("its axis moves as smoothly as the centred one", () => {
   );
 });
 
-test("it can keep from gouging at all, or keep the rails exact", () => {
+longTest("it can keep from gouging at all, or keep the rails exact", () => {
   const safe = planned(part, { ...onePass, fit: "no-gouge" });
   expect(Math.min(-safe.operation.error.gouge, ...safe.errorsOn(1, 1000))).toBeGreaterThan(-0.002);
   expect(safe.operation.error.left).toBeLessThan(0.21);
@@ -49,7 +50,7 @@ test("it can keep from gouging at all, or keep the rails exact", () => {
   expect(bandOf(exact)).toBeLessThan(0.35);
 });
 
-test("a taper gains over a quarter on its centred positioning", () => {
+longTest("a taper gains over a quarter on its centred positioning", () => {
   const [optimal, centred] = ["optimal", "centred"].map((method) =>
     planned(part, { ...onePass, method, tool: "taper:d6,r3,a4,l60" }),
   );

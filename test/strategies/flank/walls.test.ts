@@ -3,10 +3,11 @@ import { cross, dot, sub, type Vec3 } from "../../../src/math/vec3.js";
 import { CUT, poseAt } from "../../../src/path/toolpath.js";
 import { cuts, largest, planned } from "../../support/jobs.js";
 import { cone, partOf, rectangle, spline } from "../../support/shapes.js";
+import { longCases } from "../../support/system.js";
 
 const settings = { strategy: "flank", tool: "flat:d10,l40", tolerance: 0.002 };
 
-test.each(["flat:d10,l40", "bull:d8,r2,l40", "taper:d6,r3,a4,l40"])(
+test.each(["bull:d8,r2,l40", ...longCases("flat:d10,l40", "taper:d6,r3,a4,l40")])(
   "%s cuts a cone within the chord tolerance",
   (tool) => {
     const { report, errorsOn } = planned(partOf(cone(20, 14, 20, [0, 2 * Math.PI])), { ...settings, tool });
