@@ -1,5 +1,6 @@
 // What `plan` and `verify` share: running the work, and writing and telling its result.
 
+import { readdir } from "node:fs/promises";
 import type { Part } from "../../src/geometry/part.js";
 import type { JobResult } from "../../src/job/outcome.js";
 import { NEEDLES, recordingOf, StockPlayer } from "../../src/job/replay.js";
@@ -63,6 +64,13 @@ function summary(report: Report, job: Job): string[] {
   return [...lines, ...notes.map((note) => `Note: ${note}`)];
 }
 
+/** Such files may be the user's own, so they stay. But they can drive a machine, so they are pointed out. */
+async function strayTables(folder: string, written: readonly string[]): Promise<string[]> {
+  return (await readdir(folder))
+    .filter((name) => /^(setpoints|gains)(-\d+)?\.csv$/.test(name) && !written.includes(name))
+    .map((name) => `Warning: ${name} in that folder is not from this run.`);
+}
+
 export interface Work {
   partPath: string;
   job?: Job;
@@ -108,6 +116,7 @@ export async function runAndWrite(flags: Flags, work: Work): Promise<number> {
     ...summary(report, job),
     ...notes,
     `Wrote ${written.join(", ")} to ${flags.out}.`,
+    ...(await strayTables(flags.out, written)),
     ...(work.closing?.(report) ?? []),
   ];
   console.log(lines.map(printable).join("\n"));

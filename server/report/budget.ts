@@ -33,6 +33,11 @@ export const describeRange = ({ gouge, left }: ErrorRange): string =>
   `${microns(gouge)} µm too deep, ${microns(left)} µm left`;
 const halved = (value: number, least: number): number => Math.max(least, Number((value / 2).toPrecision(2)));
 
+function halvedFeed(report: OperationReport): BudgetNotes["remedy"] {
+  const feed = halved(report.feed, 1);
+  return { label: "Halve the feed", flag: `--feed ${feed}`, change: { feed } };
+}
+
 function remedyFor(report: OperationReport, operation: Operation): BudgetNotes["remedy"] {
   const { largest, compensated } = report.budget;
   if (largest === "toolpath") {
@@ -57,12 +62,8 @@ function remedyFor(report: OperationReport, operation: Operation): BudgetNotes["
     const rounding = halved(operation.rounding ?? operation.tolerance / 2, 0);
     return { label: "Round corners less", flag: `--rounding ${rounding}`, change: { rounding } };
   }
-  if (operation.compensate?.includes(largest) || operation.direct) {
-    const feed = halved(report.feed, 1);
-    return largest === "machine" && compensated.length === 0
-      ? undefined
-      : { label: "Halve the feed", flag: `--feed ${feed}`, change: { feed } };
-  }
+  if (operation.compensate?.includes(largest) || operation.direct)
+    return largest === "machine" && compensated.length === 0 ? undefined : halvedFeed(report);
   const compensate = [...(operation.compensate ?? []), largest];
   return {
     label: `Compensate ${largest === "deflection" ? "" : "the "}${largest}`,
@@ -99,7 +100,9 @@ function notesOf({ cutting, servo, feedMarks }: OperationReport): string[] {
 export function budgetNotes(report: OperationReport, operation?: Operation): BudgetNotes {
   const { layers, budget } = report;
   const known = LAYER_NAMES.length - budget.unknown.length;
-  const size = microns(sizeOf(layers[budget.largest] as ErrorRange));
+  const [size, waves] = [sizeOf(layers[budget.largest] as ErrorRange), report.cutting?.waves ?? 0];
+  // Waves are no layer, but they count in the total, and may be most of it.
+  const cause = waves > size ? "the swing of the cutting force" : CAUSES[budget.largest];
   const rows = LAYER_NAMES.map((name) => {
     const note = layers[name]
       ? [budget.compensated.includes(name) && "compensated", budget.basis[name] && `from ${budget.basis[name]}`]
@@ -113,9 +116,9 @@ export function budgetNotes(report: OperationReport, operation?: Operation): Bud
       ? `Of the ${known} known ${known === 1 ? "cause" : "causes"}, the largest`
       : "The largest cause";
   return {
-    sentence: `${scope} is ${CAUSES[budget.largest]}, at ${size} µm. In all: up to ${describeRange(budget.total)}.`,
+    sentence: `${scope} is ${cause}, at ${microns(Math.max(size, waves))} µm. In all: up to ${describeRange(budget.total)}.`,
     rows: [...rows, { name: "total", range: budget.total, note: budget.unknown.length > 0 ? "of what is known" : "" }],
-    remedy: operation && remedyFor(report, operation),
+    remedy: operation && (waves > size ? halvedFeed(report) : remedyFor(report, operation)),
     notes: notesOf(report),
   };
 }

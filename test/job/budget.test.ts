@@ -109,12 +109,16 @@ test("on an impeller's blade the total map is the whole chain simulated at once,
     const direct = simulated(result, vertices);
     const gaps = vertices.map((vertex, n) => Math.abs(map[vertex] - direct[n])).sort((a, b) => a - b);
     expect(gaps[Math.floor(0.95 * gaps.length)]).toBeLessThan(0.002);
-    return { report: result.report.operations[0], size: most(direct.map(Math.abs)) };
+    return { job, report: result.report.operations[0], size: most(direct.map(Math.abs)) };
   });
   expect([plain.report.budget.unknown, plain.size > 0.04, corrected.size < 0.2 * plain.size]).toEqual([[], true, true]);
   expect(memo.computed).toEqual(["sort", "chain"]);
   const { before, after } = corrected.report.servo as NonNullable<typeof corrected.report.servo>;
   expect(after.mean).toBeLessThan(0.15 * before.mean);
+  expect([plain, corrected].map(({ job, report }) => budgetNotes(report, job.operations[0]))).toMatchObject([
+    { sentence: expect.stringMatching(/is the machine's geometry/), remedy: { label: "Compensate the machine" } },
+    { sentence: expect.stringMatching(/is the swing of the cutting force/), remedy: { change: { feed: 750 } } },
+  ]);
 });
 
 const plate = partOf(rectangle([0, 0, 0], [8, 0, 0], [0, 6, 3]));

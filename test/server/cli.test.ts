@@ -121,10 +121,13 @@ test("an unsafe result exits with 1, and leaves a program only with --force", as
   ];
   expect((await copeau(...unsafe, "--force")).code).toBe(1);
   expect(listing("unsafe")).toEqual(ALL_FILES);
+  writeFileSync(scratch("unsafe", "setpoints.csv"), "t,X,Y,Z\n");
   const { code, stdout } = await copeau(...unsafe);
   expect(code).toBe(1);
-  expect(stdout).toMatch(/^Not safe to run[\s\S]*needs \d+ mm stick-out[\s\S]*--force/);
-  expect(listing("unsafe")).toEqual(["report.html", "report.json"]);
+  expect(stdout).toMatch(
+    /^Not safe to run[\s\S]*needs \d+ mm stick-out[\s\S]*setpoints.csv in that folder is not from this run[\s\S]*--force/,
+  );
+  expect(listing("unsafe")).toEqual(["report.html", "report.json", "setpoints.csv"]);
 });
 
 test.each<[string, () => string[], RegExp]>([
