@@ -31,7 +31,7 @@ const PERMISSIONS: Record<string, string> = {
 const permissions = manifest.scopes.map((scope) => PERMISSIONS[scope]).join("; ");
 
 /** What to type in Onshape, which has forms and no manifest format. */
-export function formsText(port: number): string {
+function formsText(port: number): string {
   return `In Onshape, open your account's settings, then Developer.
 
 1. Create an OAuth application. The panel needs one, even if Copeau uses API keys.

@@ -5,7 +5,7 @@ import { clamp } from "../../src/math/vec3.js";
 const BAND_START = 0.14;
 
 /** Orange against blue, and dark against light, which all common kinds of colour blindness tell apart. */
-export const GRADIENT: readonly (readonly [position: number, colour: string])[] = [
+const GRADIENT: readonly (readonly [position: number, colour: string])[] = [
   [0, "#a01a08"],
   [BAND_START, "#a01a08"],
   [BAND_START, "#f0a030"],

@@ -7,8 +7,8 @@ import type { Entry } from "../../src/tool/libraries/entry.js";
 import type { ToolSpec } from "../../src/tool/spec.js";
 import { JsonFile } from "./json-file.js";
 
-export const TOOLS_VERSION = 1;
-export const MAX_TOOLS = 5000;
+const TOOLS_VERSION = 1;
+const MAX_TOOLS = 5000;
 const MAX_NAME = 120;
 
 export interface NamedTool {

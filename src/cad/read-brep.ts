@@ -4,7 +4,7 @@ import { InputError } from "../math/errors.js";
 import { distance } from "../math/vec3.js";
 import { FACE_KINDS, GeometryReader } from "./read-geometry.js";
 
-export const MAX_FACES = 20_000;
+const MAX_FACES = 20_000;
 /** A face whose copy is further than this from OpenCascade's surface (mm) is refused rather than machined. */
 const COPY_TOLERANCE = 1e-5;
 

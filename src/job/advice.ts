@@ -21,7 +21,7 @@ import type { JobProgress } from "./run.js";
 import type { Job } from "./schema.js";
 import { roundedDirection, settleUp } from "./settle.js";
 
-export const ADVICE_VERSION = 1;
+const ADVICE_VERSION = 1;
 
 /** Angles in degrees. */
 export interface SetupAdvice {

@@ -36,7 +36,7 @@ export interface Chain {
 
 export const NO_CHAIN: Chain = { layers: {}, bases: {}, compensated: [], problems: [] };
 
-export const remedyOf = ({ compensate, servoBy }: Operation): ServoRemedy | undefined =>
+const remedyOf = ({ compensate, servoBy }: Operation): ServoRemedy | undefined =>
   compensate?.includes("servo") ? servoBy : undefined;
 
 /** A machine that Copeau has picked says nothing of the user's axes. */

@@ -14,7 +14,7 @@ import { type JobProgress, runJob } from "./run.js";
 import type { Job, Operation } from "./schema.js";
 import { settleUp } from "./settle.js";
 
-export const COMPARISON_VERSION = 1;
+const COMPARISON_VERSION = 1;
 
 /** One positioning, planned and verified. Lengths in mm. */
 export interface MethodRow {

@@ -85,7 +85,7 @@ export const workpieceSchema = spec(
   "Give a wall's thickness and height, as in t2,h30; or a mode's frequency and stiffness, as in f800,k500.",
 );
 
-export const COMPENSABLE = ["deflection", "machine", "servo"] as const;
+const COMPENSABLE = ["deflection", "machine", "servo"] as const;
 export type Compensable = (typeof COMPENSABLE)[number];
 
 export const compensateSchema = z

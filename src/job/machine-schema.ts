@@ -17,7 +17,7 @@ import { cross, length } from "../math/vec3.js";
 import { checkErrors, errorsSchema, servoSchema } from "./errors-schema.js";
 import { choice, direction, point, quantity, reading, versionField } from "./fields.js";
 
-export const MACHINE_VERSION = 1;
+const MACHINE_VERSION = 1;
 export const MACHINE_NAMES = Object.keys(MACHINES) as MachineName[];
 /** Degrees each way. An axis that turns further is endless. */
 const MOST_TURN = 1440;

@@ -13,7 +13,7 @@ import { type Solid, type Stock, USUAL_MARGIN } from "./solids.js";
 import { turnedFacets } from "./turned.js";
 
 /** Tools stay this far from a box or cylinder fixture, whose place is never known to the micron, mm. */
-export const FIXTURE_GAP = 1;
+const FIXTURE_GAP = 1;
 const BLANK_SAG = 0.01;
 const MODEL_AXES: Axes = [
   [1, 0, 0],

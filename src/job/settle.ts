@@ -17,7 +17,7 @@ import { type Job, MAX_OPERATIONS, type Operation, type SetJob } from "./schema.
 export const roundedDirection = ([x, y, z]: Vec3): Vec3 => [rounded(x, 6), rounded(y, 6), rounded(z, 6)];
 
 /** The faces of all operations, each from the side that it is machined on. */
-export function slopesOf(part: Part, job: Job): Slopes {
+function slopesOf(part: Part, job: Job): Slopes {
   const faces = job.operations.flatMap((operation, index) =>
     inOperation(job, index, () => selectFaces(furnish(part, job), operation).faces),
   );

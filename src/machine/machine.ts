@@ -147,7 +147,7 @@ export interface Machine {
 }
 
 export const isRotary = (name: AxisName): boolean => name < "X";
-export const USUAL_DIRECTIONS: Record<string, Vec3> = { A: [1, 0, 0], B: [0, 1, 0], C: [0, 0, 1] };
+const USUAL_DIRECTIONS: Record<string, Vec3> = { A: [1, 0, 0], B: [0, 1, 0], C: [0, 0, 1] };
 
 /** Without a limit of its own, a drive has the one that matches the control's (Lavernhe 2018, eq. 3.15 and 3.16). */
 export function driveLimits(axis: AxisFile): Pick<Axis, "acceleration" | "jerk" | "damping" | "weight"> | undefined {

@@ -24,7 +24,7 @@ export interface Mesh {
   places: Uint32Array;
 }
 
-export const MAX_TRIANGLES = 3_000_000;
+const MAX_TRIANGLES = 3_000_000;
 
 /** Meshes faces from their trims. Neighbours share their border nodes. */
 export function meshFaces(brep: Brep, faces: readonly Face[], quality: MeshQuality): Mesh {

@@ -26,7 +26,7 @@ export interface Series {
 /** The longest step of the inner loops, s. */
 const INNER_STEP = 2.5e-4;
 /** Lavernhe's eq. 3.29 and 3.30: dB and degrees. */
-export const LEAST_MARGINS = { gain: 15, phase: 70 };
+const LEAST_MARGINS = { gain: 15, phase: 70 };
 
 export class AxisLoop {
   readonly servo: ServoFile;

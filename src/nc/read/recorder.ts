@@ -7,7 +7,7 @@ import { CUT, PathBuilder, type Pose, RAPID } from "../../path/toolpath.js";
 import type { ToolSpec } from "../../tool/spec.js";
 
 export const MAX_PROGRAM_BYTES = 200 * 2 ** 20;
-export const MAX_PROGRAM_MOVES = 3_000_000;
+const MAX_PROGRAM_MOVES = 3_000_000;
 const MAX_SECTIONS = 200;
 const MAX_NOTES = 100;
 const FURTHEST = 1e5;

@@ -24,7 +24,7 @@ import { between, Tip, type TipRequest } from "./tip.js";
 import { touchUp } from "./touch-up.js";
 
 /** The limit on work: the selected area, in squares of one step-over. */
-export const MAX_STEP_SQUARES = 1_000_000;
+const MAX_STEP_SQUARES = 1_000_000;
 
 /** A link this long (mm) is still quicker at feed than up and over. */
 const QUICKER_THAN_A_RETRACT = 20;

@@ -36,8 +36,7 @@ const WORTH_A_SETUP = 0.7;
 const TOWARDS_TABLE = 0.5;
 const TRIED_RULINGS = 16;
 
-export const largestRadius = ({ tool, allowance }: FlankRequest): number =>
-  sideRadius(tool, tool.fluteLength) + allowance;
+const largestRadius = ({ tool, allowance }: FlankRequest): number => sideRadius(tool, tool.fluteLength) + allowance;
 
 /** A strip on the rough course. Only the lowest strip has the user's tip clearance: the others overlap a little. */
 export function roughStance(strip: Strip, request: FlankRequest, isLowest: boolean, developable: boolean): Stance {

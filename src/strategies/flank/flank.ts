@@ -20,7 +20,7 @@ import { isTooTight } from "./stance.js";
 import { traceWall } from "./trace.js";
 
 /** The limit on work. */
-export const MAX_FLANK_FACES = 500;
+const MAX_FLANK_FACES = 500;
 
 function rulingsOf(face: Face, up: Vec3): RuledFace {
   const ruled = findRulings(face, up, NEARLY_RULED_BOW);

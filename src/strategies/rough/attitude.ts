@@ -7,7 +7,7 @@ import { dot, type Vec3 } from "../../math/vec3.js";
 import { LEVEL } from "../../tool/tool.js";
 
 /** The cosines between the face's normals and `up`. */
-export const risesOf = (part: Part, face: Face, up: Vec3): number[] =>
+const risesOf = (part: Part, face: Face, up: Vec3): number[] =>
   sampleFace(part, face, 40).map((uv) => dot(surfacePointAt(face, ...uv).normal, up));
 
 export const isUpright = (part: Part, face: Face, up: Vec3): boolean =>

@@ -4,7 +4,7 @@ import { type Axes, allIntoAxes } from "../../geometry/frame.js";
 import { boxOf, type Part } from "../../geometry/part.js";
 
 /** Past this many spans on a needle, the narrowest gap is filled, which errs towards more material. */
-export const MAX_SPANS = 5;
+const MAX_SPANS = 5;
 export const STRIDE = 2 * MAX_SPANS;
 /** Needles are grouped by this many along a row, under one highest top. */
 export const RUN = 16;
