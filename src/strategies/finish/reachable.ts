@@ -49,9 +49,11 @@ function restOf(region: Region, tip: Tip, earlier: SpotCheck): Region[] {
 const CAN_TOUCH = defineTask("reach", (request: TipRequest) => {
   const tip = new Tip(request);
   return (points: Float64Array): Uint8Array =>
-    new Uint8Array(points.length / 6).map((_, i) =>
-      Number(tip.canTouch({ point: readVec(points, 6 * i), normal: readVec(points, 6 * i + 3) })),
-    );
+    new Uint8Array(points.length / 6).map((_, i) => {
+      const normal = readVec(points, 6 * i + 3);
+      // A vertex that welding left unused has no normal, and an axis field would be searched whole for it.
+      return Number(normal.some(Boolean) && tip.canTouch({ point: readVec(points, 6 * i), normal }));
+    });
 });
 
 /** 1 at each vertex that the tool can touch. */
