@@ -1,31 +1,32 @@
 // Installs the package outside the checkout, from `npm pack` and from a git URL of HEAD, and uses each copy.
 import assert from "node:assert/strict";
-import { execFileSync, spawn } from "node:child_process";
+import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
+import { promisify } from "node:util";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const scratch = mkdtempSync(join(tmpdir(), "copeau-install-"));
-const run = (cwd, command, ...words) => execFileSync(command, words, { cwd, encoding: "utf8", stdio: "pipe" });
+const run = async (cwd, command, ...words) => (await promisify(execFile)(command, words, { cwd })).stdout.trim();
 
 async function useCopy(name, source) {
   const folder = join(scratch, name);
   mkdirSync(folder);
   writeFileSync(join(folder, "package.json"), '{ "private": true }');
-  run(folder, "npm", "install", "--prefer-offline", source);
+  await run(folder, "npm", "install", "--prefer-offline", source);
   const command = join(folder, "node_modules", ".bin", "copeau");
-  run(folder, command, "plan", "node_modules/copeau/examples/impeller.json", "--faces", "1", "--out", "out");
+  await run(folder, command, "plan", "node_modules/copeau/examples/impeller.json", "--faces", "1", "--out", "out");
   assert.match(readFileSync(join(folder, "out", "program.nc"), "utf8"), /^G1 .*[\s\S]*^M2$/m);
-  const exported = run(
+  const exported = await run(
     folder,
     process.execPath,
     "-e",
     'import("copeau").then((all) => console.log(Object.keys(all).join()))',
   );
-  assert.equal(exported.trim(), "InputError,importStep,listFaces,plan");
+  assert.equal(exported, "InputError,importStep,listFaces,plan");
 
   const server = spawn(command, ["serve", "--port", "0"], {
     cwd: folder,
@@ -45,10 +46,11 @@ async function useCopy(name, source) {
   console.log(`Installed from ${name}: plan, serve and the library work.`);
 }
 
-try {
-  const archive = run(root, "npm", "pack", "--silent", "--pack-destination", scratch).trim().split("\n").at(-1);
-  await useCopy("pack", join(scratch, archive));
-  await useCopy("git", `git+${pathToFileURL(root).href}#${run(root, "git", "rev-parse", "HEAD").trim()}`);
-} finally {
-  rmSync(scratch, { recursive: true, force: true });
-}
+const packed = async () =>
+  (await run(root, "npm", "pack", "--silent", "--pack-destination", scratch)).split("\n").at(-1);
+const outcomes = await Promise.allSettled([
+  packed().then((archive) => useCopy("pack", join(scratch, archive))),
+  run(root, "git", "rev-parse", "HEAD").then((head) => useCopy("git", `git+${pathToFileURL(root).href}#${head}`)),
+]);
+rmSync(scratch, { recursive: true, force: true });
+for (const outcome of outcomes) if (outcome.status === "rejected") throw outcome.reason;

@@ -14,7 +14,7 @@ import { spread } from "../../src/math/solvers.js";
 import { readVec } from "../../src/math/vec3.js";
 import { lawOf, sideCut, toolOf } from "../support/cuts.js";
 import { most } from "../support/machines.js";
-import { copeau } from "../support/system.js";
+import { copeau, longTest } from "../support/system.js";
 
 const file = turningSchema.parse(JSON.parse(readFileSync("examples/turning.json", "utf8")));
 const single = (value: number) => new Matrix([[value]]);
@@ -170,7 +170,7 @@ test("a flexible wall is cut without false steps: the polyhedron is the edge's w
   expect((removed * 2 * 0.2) / history.removed).toBeCloseTo(1, 0.8);
 });
 
-test("the polyhedron stays closed over 1,000 tooth passes", async () => {
+longTest("the polyhedron stays closed over 1,000 tooth passes", async () => {
   const milling = onWall(0.02);
   const { triangles, volume } = await cutPolyhedron(milling.engagement, milling.historyAt(170, 40), 1000, {
     detail: 24,

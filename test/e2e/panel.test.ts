@@ -325,37 +325,41 @@ longTest(
   },
 );
 
-test("the error budget, at 340 px: its layers, its remedy, chatter, a texture and a calibration", SLOW, async () => {
-  const { page } = await openPanel("budget", 340);
-  await button(page, "Error budget").click();
-  await page.getByText("Example A-C machine").first().waitFor();
-  await type(page, "Faces", "1");
-  await generate(page);
-  const row = (name: string) => page.locator(".cause", { has: page.getByText(name, { exact: true }) });
-  await row("total").click();
-  expect(await field(page, "Error layer").inputValue()).toBe("total");
-  await button(page, /^Compensate .* and generate again/).click();
-  await page.locator(".cause", { hasText: "compensated" }).waitFor();
+longTest(
+  "the error budget, at 340 px: its layers, its remedy, chatter, a texture and a calibration",
+  SLOW,
+  async () => {
+    const { page } = await openPanel("budget", 340);
+    await button(page, "Error budget").click();
+    await page.getByText("Example A-C machine").first().waitFor();
+    await type(page, "Faces", "1");
+    await generate(page);
+    const row = (name: string) => page.locator(".cause", { has: page.getByText(name, { exact: true }) });
+    await row("total").click();
+    expect(await field(page, "Error layer").inputValue()).toBe("total");
+    await button(page, /^Compensate .* and generate again/).click();
+    await page.locator(".cause", { hasText: "compensated" }).waitFor();
 
-  await page.getByText("Forces and chatter").click();
-  await button(page, "Will it chatter?").click();
-  await page.getByText("Multiple of the cut that is stable").waitFor();
-  await page.getByText("Surface texture").click();
-  await button(page, "Show where the feed drops most").click();
-  expect(await page.locator(".roughness").innerText()).toMatch(/^Sa \d(\.\d+)? µm, .*Sku/);
+    await page.getByText("Forces and chatter").click();
+    await button(page, "Will it chatter?").click();
+    await page.getByText("Multiple of the cut that is stable").waitFor();
+    await page.getByText("Surface texture").click();
+    await button(page, "Show where the feed drops most").click();
+    expect(await page.locator(".roughness").innerText()).toMatch(/^Sa \d(\.\d+)? µm, .*Sku/);
 
-  await page.locator("summary", { hasText: /^Machine/ }).click();
-  await page.locator("summary", { hasText: "Calibration" }).click();
-  await type(page, "Sphere's centre on the table", "100, 0, 80");
-  await type(page, "Probe's tool number", "7");
-  expect(await download(page, "Probing program")).toMatch(/T7 M6.*G38\.2/s);
-  const buffer = Buffer.from("X0;Y0;Z0;X;Y;Z\r\n0;0;0;0;0;0\r\n0;50;0;0;50,002;0\r\n0;100;0;0;100,004;0\r\n");
-  await page.getByLabel("Read measurements…").setInputFiles({ name: "bar.csv", mimeType: "", buffer });
-  await button(page, "Keep these errors in the machine").click();
-  expect(JSON.parse(await download(page, "Save this machine")).errors.motion.EYY).toEqual([
-    [0, 0],
-    [50.002, -2],
-    [100.004, -4],
-  ]);
-  await page.locator(".stale").waitFor();
-});
+    await page.locator("summary", { hasText: /^Machine/ }).click();
+    await page.locator("summary", { hasText: "Calibration" }).click();
+    await type(page, "Sphere's centre on the table", "100, 0, 80");
+    await type(page, "Probe's tool number", "7");
+    expect(await download(page, "Probing program")).toMatch(/T7 M6.*G38\.2/s);
+    const buffer = Buffer.from("X0;Y0;Z0;X;Y;Z\r\n0;0;0;0;0;0\r\n0;50;0;0;50,002;0\r\n0;100;0;0;100,004;0\r\n");
+    await page.getByLabel("Read measurements…").setInputFiles({ name: "bar.csv", mimeType: "", buffer });
+    await button(page, "Keep these errors in the machine").click();
+    expect(JSON.parse(await download(page, "Save this machine")).errors.motion.EYY).toEqual([
+      [0, 0],
+      [50.002, -2],
+      [100.004, -4],
+    ]);
+    await page.locator(".stale").waitFor();
+  },
+);

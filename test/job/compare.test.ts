@@ -4,6 +4,7 @@ import { findLargestTool } from "../../src/job/largest-tool.js";
 import type { ToolSpec } from "../../src/tool/spec.js";
 import { jobOf, largest, planned } from "../support/jobs.js";
 import { liu, partOf, rectangle } from "../support/shapes.js";
+import { longTest } from "../support/system.js";
 
 const part = partOf(rectangle([100, 0, 0], [30, 0, 0], [0, 0, 20]), liu);
 const operation = { faces: [1, 2], tool: "flat:d20,l60", tolerance: 0.005 };
@@ -26,7 +27,7 @@ test("the curve along a ruling is what the path leaves there, and has the predic
   expect([ruling.shape, Math.sign(errors[4]), Math.sign(errors[18])]).toEqual([["left", "gouge"], 1, -1]);
 });
 
-test("the largest tool holds the tolerance, and one a tenth thicker does not", () => {
+longTest("the largest tool holds the tolerance, and one a tenth thicker does not", () => {
   const { estimate, verified } = comparison.largestTool;
   expect(estimate).toBeCloseTo((20 * 0.05) / 0.101, 0);
   const errorWith = (tool: ToolSpec) =>

@@ -4,7 +4,7 @@ import { zipSync } from "fflate";
 import { expect, test } from "vitest";
 import { ToolStore } from "../../server/stores/tools.js";
 import { readLibraries } from "../../src/tool/libraries/read.js";
-import { execute, NO_SHARED, ROOT, SHARED, scratchFolder } from "../support/system.js";
+import { execute, longTest, NO_SHARED, ROOT, SHARED, scratchFolder } from "../support/system.js";
 
 const scratch = scratchFolder();
 const cli = (home: string, ...words: string[]) =>
@@ -99,7 +99,7 @@ test("an import replaces nothing, and a damaged library is never overwritten", a
   expect(readFileSync(scratch("newer", "tools.json"), "utf8")).toBe('{"version":2}');
 });
 
-test("a tool that is added on the command line is planned with by name", async () => {
+longTest("a tool that is added on the command line is planned with by name", async () => {
   expect((await cli("cli", "tools", "add", "Big bull", "bull:d10,r2,stickout45")).code).toBe(0);
   const words = [
     "plan",

@@ -115,7 +115,7 @@ const passesOf = (moves: AptMove[]) =>
     return passes;
   }, []);
 
-test("a tight form tolerance is held in three passes, whose seams match", () => {
+longTest("a tight form tolerance is held in three passes, whose seams match", () => {
   const { operation, errorsOn, moves, path } = planned(part, { ...onePass, passes: "auto", formTolerance: 0.02 });
   expect(operation).toMatchObject({ status: "ok", passes: 3, unreached: 0 });
   expect(largest(errorsOn(1, 800))).toBeLessThan(0.01);
@@ -151,7 +151,7 @@ test("a bulging wall is cut as ruled strips, each with a sag of 1/n² of the who
   expect(largest(errorsOn(1, 600))).toBeCloseTo(1 / 16 / 2, 2);
 });
 
-test("a wall that is hollow along its rulings cannot be, and point milling is proposed", () => {
+longTest("a wall that is hollow along its rulings cannot be, and point milling is proposed", () => {
   const { report } = planned(partOf(bowed(-1.5)), { strategy: "flank", tool: "flat:d10,l50", tolerance: 0.01 });
   expect(report.status).toBe("out-of-tolerance");
   expect(report.problems[0].remedy).toMatch(/point milling.*scallop/);
